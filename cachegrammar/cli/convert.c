@@ -29,6 +29,8 @@ static void warn_of_losses(struct din_losses losses)
                 units_count(losses.uncounted).text);
     if (losses.threads)
         warning("the threads are now one, in the order in which they ran");
+    if (losses.mappings)
+        warning("shared mappings and physical addresses are left out; --to=recording keeps them");
 }
 
 static bool write_text(struct trace *trace, bool extended, struct output_file *output, bool partial)

@@ -19,11 +19,21 @@
 #define CACHEGRAMMAR_INVALIDATE_RANGE(address, bytes)                                              \
     CACHEGRAMMAR_REQUEST(CACHEGRAMMAR_REQUEST_INVALIDATE_RANGE, address, bytes)
 
+/* Tell `analyze --sample=loops` which loops to sample: BEGIN before a loop, ITERATION first in its
+ * body, END after it. They may nest, and do nothing without --record. */
+#define CACHEGRAMMAR_LOOP_BEGIN() CACHEGRAMMAR_REQUEST(CACHEGRAMMAR_REQUEST_LOOP_BEGIN, 0, 0)
+#define CACHEGRAMMAR_LOOP_ITERATION()                                                              \
+    CACHEGRAMMAR_REQUEST(CACHEGRAMMAR_REQUEST_LOOP_ITERATION, 0, 0)
+#define CACHEGRAMMAR_LOOP_END() CACHEGRAMMAR_REQUEST(CACHEGRAMMAR_REQUEST_LOOP_END, 0, 0)
+
 /* Compiled programs hold these numbers, so they never change. "GR" is the tool's prefix. */
 #define CACHEGRAMMAR_REQUEST_START 0x47520000
 #define CACHEGRAMMAR_REQUEST_STOP 0x47520001
 #define CACHEGRAMMAR_REQUEST_INVALIDATE_ALL 0x47520002
 #define CACHEGRAMMAR_REQUEST_INVALIDATE_RANGE 0x47520003
+#define CACHEGRAMMAR_REQUEST_LOOP_BEGIN 0x47520004
+#define CACHEGRAMMAR_REQUEST_LOOP_ITERATION 0x47520005
+#define CACHEGRAMMAR_REQUEST_LOOP_END 0x47520006
 
 #ifndef NVALGRIND
 #include <valgrind/valgrind.h> /* defines NVALGRIND on platforms that Valgrind lacks */

@@ -17,6 +17,7 @@ struct decoder_host {
     bool (*property)(void *context, const char *key, const char *value);
     void *context;
     struct catalog *catalog; /* a new one, which the decoder fills */
+    uint32_t version;        /* from the first line */
 };
 
 struct decoder *decoder_create(const struct decoder_host *host);

@@ -3,6 +3,7 @@
 #include "profile/format.h"
 
 static const char twice[] = DAMAGED("an entry comes twice");
+static const char unknown_code[] = DAMAGED("a code is unknown");
 
 static const char *take_text(struct decoder *decoder)
 {
@@ -145,8 +146,22 @@ static bool take_range(struct decoder *decoder, enum item_kind kind, struct item
     return true;
 }
 
+static bool take_mapping(struct decoder *decoder, struct item *item)
+{
+    struct mapping mapping = {.first_page = decoder_number(decoder, MAPPING_LAST_PAGE)};
+    uint64_t more_pages = decoder_number(decoder, MAPPING_LAST_PAGE - mapping.first_page);
+    mapping.last_page = mapping.first_page + more_pages;
+    mapping.file = decoder_number(decoder, UINT64_MAX);
+    mapping.file_page = decoder_number(
+        decoder, mapping.file == MAPPING_PRIVATE ? 0 : MAPPING_LAST_PAGE - more_pages);
+    *item = (struct item){.kind = ITEM_MAP, .mapping = mapping};
+    return true;
+}
+
 bool decoder_entry(struct decoder *decoder, struct item *item)
 {
+    if (decoder->code >= CODE_MAP && decoder->host.version < 2)
+        return decoder_refuse(decoder, unknown_code);
     switch (decoder->code) {
     case CODE_PROPERTY:
         take_property(decoder);
@@ -176,7 +191,14 @@ bool decoder_entry(struct decoder *decoder, struct item *item)
     case CODE_FORGET_COUNTS:
         *item = (struct item){.kind = ITEM_FORGET_COUNTS};
         return true;
+    case CODE_MAP:
+        return take_mapping(decoder, item);
+    case CODE_LOOP_BEGIN:
+    case CODE_LOOP_ITERATION:
+    case CODE_LOOP_END:
+        *item = (struct item){.kind = ITEM_LOOP_BEGIN + (decoder->code - CODE_LOOP_BEGIN)};
+        return true;
     default:
-        return decoder_refuse(decoder, DAMAGED("a code is unknown"));
+        return decoder_refuse(decoder, unknown_code);
     }
 }

@@ -285,6 +285,18 @@ void encoder_item(struct encoder *encoder, const struct item *item)
     case ITEM_FORGET_COUNTS:
         begin_entry(encoder, CODE_FORGET_COUNTS);
         break;
+    case ITEM_MAP:
+        begin_entry(encoder, CODE_MAP);
+        add_number(encoder, item->mapping.first_page);
+        add_number(encoder, item->mapping.last_page - item->mapping.first_page);
+        add_number(encoder, item->mapping.file);
+        add_number(encoder, item->mapping.file_page);
+        break;
+    case ITEM_LOOP_BEGIN:
+    case ITEM_LOOP_ITERATION:
+    case ITEM_LOOP_END:
+        begin_entry(encoder, CODE_LOOP_BEGIN + (item->kind - ITEM_LOOP_BEGIN));
+        break;
     }
 }
 

@@ -6,7 +6,7 @@
 
 /* The first line is the magic, the version and a newline. */
 #define RECORDING_MAGIC "cachegrammar recording "
-#define RECORDING_VERSION "1"
+#define RECORDING_VERSION "2"
 #define RECORDING_FIRST_LINE RECORDING_MAGIC RECORDING_VERSION "\n"
 
 enum {
@@ -38,7 +38,12 @@ enum recording_code {
     CODE_INVALIDATE_ALL,
     CODE_INVALIDATE,
     CODE_COPY_BACK,
-    CODE_FORGET_COUNTS
+    CODE_FORGET_COUNTS,
+    /* From version 2. */
+    CODE_MAP,
+    CODE_LOOP_BEGIN,
+    CODE_LOOP_ITERATION,
+    CODE_LOOP_END
 };
 
 enum {

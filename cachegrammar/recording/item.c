@@ -29,5 +29,10 @@ void item_apply(const struct item *item, struct engine *engine)
     case ITEM_FORGET_COUNTS:
         engine_forget_counts(engine);
         break;
+    case ITEM_MAP:
+    case ITEM_LOOP_BEGIN:
+    case ITEM_LOOP_ITERATION:
+    case ITEM_LOOP_END:
+        break;
     }
 }

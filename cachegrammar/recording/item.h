@@ -1,11 +1,12 @@
-/* One thing that happened in a run. Each kind stands for the engine call of the same name, and a
- * trace is a sequence of them. */
+/* One thing that happened in a run. A trace is a sequence of them. */
 #ifndef CACHEGRAMMAR_RECORDING_ITEM_H
 #define CACHEGRAMMAR_RECORDING_ITEM_H
 
 #include "core/events.h"
+#include "recording/mappings.h"
 
 enum item_kind {
+    /* Each of these stands for the engine call of the same name. */
     ITEM_ADD_BLOCK,     /* steps, count; no block comes twice, so stops are numbered in order */
     ITEM_RUN,           /* words, count: whole records, and EVENT_SLACK_WORDS readable after them */
     ITEM_SWITCH_THREAD, /* thread */
@@ -13,7 +14,12 @@ enum item_kind {
     ITEM_INVALIDATE_ALL, /* nothing */
     ITEM_INVALIDATE,     /* first, last */
     ITEM_COPY_BACK,      /* first, last */
-    ITEM_FORGET_COUNTS   /* nothing: what went before a fork only warms the child's caches */
+    ITEM_FORGET_COUNTS,  /* nothing: what went before a fork only warms the child's caches */
+    /* The engine has no use for these. */
+    ITEM_MAP,            /* mapping */
+    ITEM_LOOP_BEGIN,     /* nothing: a marker of cachegrammar.h, in the running thread */
+    ITEM_LOOP_ITERATION, /* likewise */
+    ITEM_LOOP_END        /* likewise */
 };
 
 enum {
@@ -27,6 +33,7 @@ struct item {
     const struct step *steps;
     const uint64_t *words;
     uint64_t first, last;
+    struct mapping mapping;
 };
 
 struct engine;

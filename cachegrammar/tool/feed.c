@@ -116,6 +116,14 @@ void feed_forget_counts(void)
     engine_forget_counts(feed.engine);
 }
 
+void feed_note(struct item item)
+{
+    if (!record_is_on())
+        return;
+    catch_up();
+    record_item(item);
+}
+
 struct engine *feed_settle(void)
 {
     catch_up();

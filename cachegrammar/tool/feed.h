@@ -4,6 +4,7 @@
 #define CACHEGRAMMAR_TOOL_FEED_H
 
 #include "core/engine.h"
+#include "recording/item.h"
 
 enum {
     FEED_WORDS = 4096
@@ -28,6 +29,9 @@ void feed_end_thread(uint32_t thread);
 void feed_invalidate_all(void);
 void feed_invalidate(uint64_t first, uint64_t last);
 void feed_forget_counts(void);
+
+/* An item that only the recording needs. */
+void feed_note(struct item item);
 
 /* Returns the engine, for reading its results. */
 struct engine *feed_settle(void);

@@ -7,6 +7,7 @@
 #include "tool/record.h"
 #include "tool/results.h"
 #include "tool/second_core.h"
+#include "tool/shared_memory.h"
 #include "tool/stats.h"
 #include "tool/summary.h"
 #include "tool/threads.h"
@@ -79,6 +80,7 @@ static void before_syscall(ThreadId thread, UInt number, UWord *arguments, UInt 
 {
     (void)thread, (void)count;
     second_core_before_syscall(number, arguments);
+    shared_memory_before_syscall(number, arguments);
     if (number == __NR_exit_group)
         exits_with_success = (UChar)arguments[0] == 0;
     else if (may_replace_program(number, arguments))
@@ -88,14 +90,16 @@ static void before_syscall(ThreadId thread, UInt number, UWord *arguments, UInt 
 /* NOLINTNEXTLINE(readability-non-const-parameter): Valgrind's signature */
 static void after_syscall(ThreadId thread, UInt number, UWord *arguments, UInt count, SysRes result)
 {
-    (void)thread, (void)number, (void)arguments, (void)count, (void)result;
+    (void)thread, (void)count;
     record_resume();
+    shared_memory_after_syscall(number, arguments, result);
 }
 
 void process_register(void)
 {
     VG_(needs_syscall_wrapper)(before_syscall, after_syscall);
     VG_(atfork)(before_fork, NULL, in_forked_child);
+    shared_memory_register();
 }
 
 void process_begin(void)

@@ -88,6 +88,11 @@ void record_begin(const char *profile_path)
     write_properties();
 }
 
+bool record_is_on(void)
+{
+    return record.encoder;
+}
+
 void record_block(const struct step *steps, uint32_t count, uint32_t first_stop)
 {
     if (record.encoder && first_stop == encoder_next_stop(record.encoder))

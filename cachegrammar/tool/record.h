@@ -10,6 +10,8 @@
 /* Exits if the file cannot be written, or is the profile's. */
 void record_begin(const char *profile_path);
 
+bool record_is_on(void);
+
 /* `stop` is what the engine returned for the block. */
 void record_block(const struct step *steps, uint32_t count, uint32_t stop);
 

@@ -71,6 +71,15 @@ static Bool serve(ThreadId thread, UWord *arguments, UWord *result)
     case CACHEGRAMMAR_REQUEST_INVALIDATE_RANGE:
         invalidate_range(arguments[1], arguments[2]);
         break;
+    case CACHEGRAMMAR_REQUEST_LOOP_BEGIN:
+        feed_note((struct item){.kind = ITEM_LOOP_BEGIN});
+        break;
+    case CACHEGRAMMAR_REQUEST_LOOP_ITERATION:
+        feed_note((struct item){.kind = ITEM_LOOP_ITERATION});
+        break;
+    case CACHEGRAMMAR_REQUEST_LOOP_END:
+        feed_note((struct item){.kind = ITEM_LOOP_END});
+        break;
     case VG_USERREQ__GDB_MONITOR_COMMAND:
         *result = run_command((const char *)arguments[1]);
         return *result != 0;

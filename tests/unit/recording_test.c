@@ -104,7 +104,7 @@ static void note_access(struct run *run, const struct step *step, uint64_t addre
         return;
     uint64_t last = address > UINT64_MAX - step->bytes ? UINT64_MAX : address + step->bytes - 1;
     *ARRAY_PUSH(run->facts) =
-        (struct fact){{address, last, 0, step->kind, step->flags & STEP_HELPER, run->collecting},
+        (struct fact){{address, last, 0, step->kind, step->flags & STEP_HELPER, run->collecting, 0},
                       {step->location, run->path, run->thread}};
 }
 
@@ -383,6 +383,10 @@ Test(recording, a_right_checksum_does_not_excuse_an_impossible_entry)
         {BYTES("\x09\0" END), "no thread 0"},
         {BYTES("\x0c\2\xfe\xff\xff\xff\xff\xff\xff\xff\xff\1" END), "out of range"},
         {BYTES("\x0c\xff\xff\xff\xff\xff\xff\xff\xff\xff\2\0" END), "out of range"},
+        {BYTES("\x0f\x80\x80\x80\x80\x80\x80\x80\x08\0\2\0" END), "out of range"},
+        {BYTES("\x0f\2\xfe\xff\xff\xff\xff\xff\xff\7\2\0" END), "out of range"},
+        {BYTES("\x0f\0\2\2\xfe\xff\xff\xff\xff\xff\xff\7" END), "out of range"},
+        {BYTES("\x0f\0\0\0\1" END), "out of range"},
         {BYTES("\x23"), "of no block"},
         {BYTES(ONE_READ "\1\1" END), "of no block"},
         {BYTES(ONE_READ "\1\3" END), "out of range"},

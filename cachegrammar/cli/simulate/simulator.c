@@ -159,12 +159,11 @@ void simulator_read(struct simulator *simulator, struct access_reader *reader)
     if (!model->bypass_count)
         access_fold(reader, (struct access_folding){model->caches[stream].geometry.line_bytes,
                                                     stream == STREAM_I || model->data_bypasses});
-    size_t count;
-    do {
-        const struct access *batch;
-        count = access_read(reader, &batch);
+    const struct access *batch;
+    for (size_t count; (count = access_read(reader, &batch));)
         simulator_run(simulator, batch, count, access_site_count(reader));
-    } while (count);
+    access_settle_folds(reader);
+    simulator_run(simulator, NULL, 0, access_site_count(reader));
     for (uint32_t site = 0; site < access_site_count(reader); site++)
         simulator->accounts.at[ACCOUNT_FIRST_SITE + site].counts[stream][COUNTER_FETCHES] +=
             access_folded(reader, site);

@@ -12,12 +12,14 @@ struct known_step {
     struct step step;
     uint64_t whose; /* thread and path; 0 before the first use, since there is no thread 0 */
     uint32_t site;
+    uint8_t repeats; /* if the block runs to its end */
 };
 
 struct known_stop {
     size_t first_step;
     uint32_t steps_run;
     uint32_t folds_run;
+    uint8_t last_repeats; /* those of the last fetch before the stop */
     size_t first_fold;
     uint64_t whose, runs; /* counted runs whose folded fetches are yet to be charged */
 };
@@ -33,6 +35,7 @@ struct access_reader {
     struct index site_index; /* knows each site by its number plus one */
     uint32_t thread, path;
     bool collecting;
+    bool announced;                    /* the batch holds an order that has not been read */
     const uint64_t *words, *words_end; /* what is left of the latest run */
     struct access batch[BATCH_TARGET + BLOCK_MAX_STEPS];
 };
@@ -95,11 +98,17 @@ static void add_block(struct access_reader *reader, const struct item *item)
 {
     struct known_stop stop = {.first_step = reader->steps.count, .first_fold = reader->folds.count};
     uint64_t line = 0;
+    size_t last_fetch = 0;
     for (const struct step *step = item->steps; step < item->steps + item->count; step++) {
-        if (folds(reader->folding, step, &line)) {
+        if (folds(reader->folding, step, &line) && stop.last_repeats < UINT8_MAX) {
             *ARRAY_PUSH(reader->folds) = step->location;
             stop.folds_run++;
+            reader->steps.at[last_fetch].repeats = ++stop.last_repeats;
         } else {
+            if (step->kind == STEP_FETCH) {
+                last_fetch = reader->steps.count;
+                stop.last_repeats = 0;
+            }
             *ARRAY_PUSH(reader->steps) = (struct known_step){.step = *step};
             stop.steps_run++;
         }
@@ -119,7 +128,7 @@ static void charge_folds(struct access_reader *reader, struct known_stop *stop)
     stop->runs = 0;
 }
 
-static void charge_all_folds(struct access_reader *reader)
+void access_settle_folds(struct access_reader *reader)
 {
     for (size_t i = 0; i < reader->stops.count; i++)
         charge_folds(reader, &reader->stops.at[i]);
@@ -134,6 +143,7 @@ static struct access *expand_record(struct access_reader *reader, struct known_s
         stop->whose = whose;
     }
     stop->runs += reader->collecting;
+    struct access none, *last_fetch = &none;
     for (size_t i = stop->first_step, end = i + stop->steps_run; i < end; i++) {
         struct known_step *known = &reader->steps.at[i];
         const struct step *step = &known->step;
@@ -146,13 +156,16 @@ static struct access *expand_record(struct access_reader *reader, struct known_s
                 number_site(reader, (struct site){step->location, reader->path, reader->thread});
         }
         uint64_t last = address + (step->bytes - 1U);
+        last_fetch = step->kind == STEP_FETCH ? to : last_fetch;
         *to++ = (struct access){.address = address,
                                 .last = last < address ? UINT64_MAX : last,
                                 .site = known->site,
                                 .kind = step->kind,
                                 .helper = step->flags & STEP_HELPER,
-                                .collecting = reader->collecting};
+                                .collecting = reader->collecting,
+                                .repeats = known->repeats};
     }
+    last_fetch->repeats = stop->last_repeats;
     return to;
 }
 
@@ -174,16 +187,15 @@ static size_t expand_run(struct access_reader *reader)
     return (size_t)(to - reader->batch);
 }
 
-static size_t announce(struct access_reader *reader, enum access_kind kind, uint64_t first,
-                       uint64_t last)
+static void announce(struct access_reader *reader, enum access_kind kind, uint64_t first,
+                     uint64_t last)
 {
     reader->batch[0] = (struct access){
         .address = first, .last = last, .kind = (uint8_t)kind, .collecting = reader->collecting};
-    return 1;
+    reader->announced = true;
 }
 
-/* Returns how many accesses the item has put into the batch. */
-static size_t take_item(struct access_reader *reader, const struct item *item)
+void access_put(struct access_reader *reader, const struct item *item)
 {
     switch (item->kind) {
     case ITEM_ADD_BLOCK:
@@ -195,33 +207,43 @@ static size_t take_item(struct access_reader *reader, const struct item *item)
         break;
     case ITEM_SWITCH_THREAD:
         reader->thread = item->thread;
-        return announce(reader, ACCESS_SWITCH_THREAD, item->thread, item->thread);
+        announce(reader, ACCESS_SWITCH_THREAD, item->thread, item->thread);
+        break;
     case ITEM_END_THREAD:
-        return announce(reader, ACCESS_END_THREAD, item->thread, item->thread);
+        announce(reader, ACCESS_END_THREAD, item->thread, item->thread);
+        break;
     case ITEM_INVALIDATE_ALL:
-        return announce(reader, ACCESS_INVALIDATE, 0, UINT64_MAX);
+        announce(reader, ACCESS_INVALIDATE, 0, UINT64_MAX);
+        break;
     case ITEM_INVALIDATE:
-        return announce(reader, ACCESS_INVALIDATE, item->first, item->last);
+        announce(reader, ACCESS_INVALIDATE, item->first, item->last);
+        break;
     case ITEM_COPY_BACK:
-        return announce(reader, ACCESS_COPY_BACK, item->first, item->last);
+        announce(reader, ACCESS_COPY_BACK, item->first, item->last);
+        break;
     case ITEM_FORGET_COUNTS:
-        charge_all_folds(reader);
+        access_settle_folds(reader);
         for (size_t site = 0; site < reader->folded.count; site++)
             reader->folded.at[site] = 0;
-        return announce(reader, ACCESS_FORGET_COUNTS, 0, 0);
+        announce(reader, ACCESS_FORGET_COUNTS, 0, 0);
+        break;
+    case ITEM_MAP:
+    case ITEM_LOOP_BEGIN:
+    case ITEM_LOOP_ITERATION:
+    case ITEM_LOOP_END:
+        break;
     }
-    return 0;
 }
 
 size_t access_read(struct access_reader *reader, const struct access **batch)
 {
     *batch = reader->batch;
-    size_t count = expand_run(reader);
-    for (struct item item; !count && trace_next(reader->trace, &item);)
-        count = take_item(reader, &item) ? 1 : expand_run(reader);
-    if (!count)
-        charge_all_folds(reader);
-    return count;
+    for (struct item item;; access_put(reader, &item)) {
+        size_t count = reader->announced ? 1 : expand_run(reader);
+        reader->announced = false;
+        if (count || !reader->trace || !trace_next(reader->trace, &item))
+            return count;
+    }
 }
 
 uint64_t access_folded(const struct access_reader *reader, uint32_t site)

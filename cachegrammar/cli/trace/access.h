@@ -33,13 +33,17 @@ struct access {
     uint8_t kind;    /* enum access_kind */
     bool helper;     /* STEP_HELPER: not yet cut to a line */
     bool collecting; /* if not, it acts on the caches and is not counted */
+    uint8_t repeats; /* how many fetches after this one were folded into it */
 };
 
 struct access_reader;
 
-/* The reader takes all the trace's items. */
+/* The reader takes all the trace's items. With a null trace it waits for access_put. */
 struct access_reader *access_reader_create(struct trace *trace);
 void access_reader_destroy(struct access_reader *reader);
+
+/* Read until nothing is left before putting the next item. */
+void access_put(struct access_reader *reader, const struct item *item);
 
 /* Most fetches lie wholly in the line that the fetch before them ended in, so they hit and change
  * no cache. With folding these are counted in bulk, and not delivered. */
@@ -51,7 +55,10 @@ struct access_folding {
 /* Call before the first read. */
 void access_fold(struct access_reader *reader, struct access_folding folding);
 
-/* How many of a site's counted fetches were folded. Complete once access_read has returned 0. */
+/* After the last read, and before the site count is taken. */
+void access_settle_folds(struct access_reader *reader);
+
+/* How many of a site's counted fetches were folded. */
 uint64_t access_folded(const struct access_reader *reader, uint32_t site);
 
 /* The next accesses, valid until the next call. 0 at the end, and at the trace's first fault. */

@@ -15,7 +15,7 @@ struct din_writer {
     profile_sink *sink;
     void *context;
     struct din_losses losses;
-    uint64_t accesses;
+    uint64_t accesses, last_file;
     size_t used;
     char buffer[BUFFER_BYTES];
 };
@@ -96,17 +96,32 @@ static void put(struct din_writer *writer, const struct access *access)
         writer->losses.threads |= access->address != 1;
 }
 
+/* Files are numbered in order of first use. One that is mapped once, as libc's own are, has no
+ * synonyms to lose. */
+static void note_file(struct din_writer *writer, uint64_t file)
+{
+    if (file > writer->last_file)
+        writer->last_file = file;
+    else if (file != MAPPING_PRIVATE)
+        writer->losses.mappings = true;
+}
+
 struct din_losses din_write(struct trace *trace, bool extended, profile_sink *sink, void *context)
 {
     struct din_writer *writer = host_alloc(sizeof *writer);
     writer->extended = extended;
     writer->sink = sink;
     writer->context = context;
-    struct access_reader *reader = access_reader_create(trace);
-    const struct access *batch;
-    for (size_t count; !writer->failed && (count = access_read(reader, &batch));)
-        for (size_t i = 0; i < count; i++)
-            put(writer, &batch[i]);
+    struct access_reader *reader = access_reader_create(NULL);
+    for (struct item item; !writer->failed && trace_next(trace, &item);) {
+        if (item.kind == ITEM_MAP)
+            note_file(writer, item.mapping.file);
+        access_put(reader, &item);
+        const struct access *batch;
+        for (size_t count; (count = access_read(reader, &batch));)
+            for (size_t i = 0; i < count; i++)
+                put(writer, &batch[i]);
+    }
     flush(writer);
     access_reader_destroy(reader);
     struct din_losses losses = writer->losses;

@@ -9,6 +9,7 @@ struct din_losses {
     uint64_t resized;   /* accesses that reach beyond the aligned word that din gives them */
     uint64_t uncounted; /* accesses that only warmed the caches */
     bool threads;
+    bool mappings;       /* a file, or physical memory, is mapped more than once */
     const char *refusal; /* null, or why it stopped before the end of the trace */
 };
 

@@ -4,9 +4,11 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
 
 enum {
     RUN_WORDS = 4096,
+    KNOWN_PAGES = 1 << 16,
     QUOTED_BYTES = 48,
     QUOTE_BYTES = QUOTED_BYTES + sizeof "..."
 };
@@ -26,6 +28,8 @@ struct text_reader {
     uint32_t next_stop;
     uint64_t words[RUN_WORDS + EVENT_SLACK_WORDS];
     uint32_t stops[STEP_MODIFY + 1][UINT16_MAX + 1]; /* by kind and size; 0 until first used */
+    /* By the low bits of the virtual page. One that is pushed out is announced again. */
+    struct mapping known_pages[KNOWN_PAGES];
 };
 
 static bool ends_line(uint8_t byte)
@@ -144,18 +148,35 @@ static struct item block_item(struct text_reader *reader, const struct text_line
     return (struct item){.kind = ITEM_ADD_BLOCK, .steps = &reader->step, .count = 1};
 }
 
+static struct mapping mapping_of(const struct text_line *line)
+{
+    uint64_t page = line->address >> MAPPING_PAGE_BITS;
+    return (struct mapping){page, page, MAPPING_PHYSICAL, line->physical >> MAPPING_PAGE_BITS};
+}
+
+static bool knows_page(const struct text_reader *reader, const struct text_line *line)
+{
+    struct mapping told = mapping_of(line);
+    return !memcmp(&reader->known_pages[told.first_page % KNOWN_PAGES], &told, sizeof told);
+}
+
 bool text_reader_next(struct text_reader *reader, struct item *item)
 {
     const struct text_line *line = &reader->line;
     uint32_t count = 0;
     while (count < RUN_WORDS && (reader->waiting || (!reader->fault[0] && read_record(reader)))) {
         uint32_t stop = line->kind <= STEP_MODIFY ? reader->stops[line->kind][line->bytes] : 0;
-        reader->waiting = !stop;
-        if (stop) {
+        bool moves_page = line->has_physical && !knows_page(reader, line);
+        reader->waiting = !stop || moves_page;
+        if (!reader->waiting) {
             reader->words[count++] = event_header(stop, 1);
             reader->words[count++] = line->address;
         } else if (count) {
             break;
+        } else if (moves_page) {
+            *item = (struct item){.kind = ITEM_MAP, .mapping = mapping_of(line)};
+            reader->known_pages[item->mapping.first_page % KNOWN_PAGES] = item->mapping;
+            return true;
         } else {
             reader->waiting = line->kind <= STEP_MODIFY;
             *item = reader->waiting ? block_item(reader, line) : range_item(line);

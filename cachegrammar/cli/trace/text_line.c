@@ -1,5 +1,7 @@
 #include "cli/trace/text_line.h"
 
+#include "recording/mappings.h"
+
 /* What a byte is. A hexadecimal digit is its value plus one, so that the table's zeros are OTHER.
  */
 enum {
@@ -105,9 +107,22 @@ static const uint8_t *refuse_field(struct text_line *line, const uint8_t *field,
     return refuse(line, field, ends_field(field) ? missing : wrong);
 }
 
+static const uint8_t *read_physical(const uint8_t *at, struct text_line *line)
+{
+    const uint8_t *end = scan_hex(at, &line->physical, line);
+    if (end == at)
+        return refuse(line, at, "a physical address must follow the colon");
+    if ((ends_field(end) || *end == ',') && (line->physical ^ line->address) % MAPPING_PAGE_BYTES)
+        return refuse(line, at, "the two addresses differ within a page of 4 KiB");
+    return end;
+}
+
 static inline const uint8_t *read_address(const uint8_t *at, struct text_line *line, bool comma)
 {
     const uint8_t *end = scan_hex(at, &line->address, line);
+    line->has_physical = *end == ':' && end != at;
+    if (line->has_physical)
+        end = read_physical(end + 1, line);
     if (end == at || !((comma && *end == ',') || ends_field(end)))
         return refuse_field(line, at, "the address is missing", "the address is not hexadecimal");
     return skip_blanks(end);
@@ -206,7 +221,7 @@ enum text_format text_line_guess(const uint8_t *at)
     bool has_digit = false, all_hex = true;
     for (at = address; at < address_end; at++) {
         has_digit |= is_decimal(*at);
-        all_hex &= classes[*at] - 1U < LAST_HEX;
+        all_hex &= classes[*at] - 1U < LAST_HEX || (*at == ':' && at + 1 < address_end);
     }
     bool known = label_end - label == 1 && (labels[TEXT_DIN][*label] || labels[TEXT_XDIN][*label] ||
                                             labels[TEXT_LACKEY][*label]);

@@ -26,8 +26,10 @@ enum {
 
 struct text_line {
     uint64_t address;
-    uint64_t bytes;    /* of an access, 1 to 65,535; of a range, 0 for everything */
-    unsigned kind;     /* enum step_kind or enum line_kind */
+    uint64_t bytes; /* of an access, 1 to 65,535; of a range, 0 for everything */
+    unsigned kind;  /* enum step_kind or enum line_kind */
+    bool has_physical;
+    uint64_t physical;
     const char *fault; /* null, or why the line cannot be read */
 };
 

@@ -98,13 +98,15 @@ static const char *input_error_or(const struct trace *trace, const char *otherwi
 
 static void open_recording(struct trace *trace)
 {
-    size_t have = input_want(trace->input, sizeof RECORDING_FIRST_LINE - 1);
-    if (begins_with(trace, RECORDING_FIRST_LINE)) {
-        trace->input->at += sizeof RECORDING_FIRST_LINE - 1;
-        trace->decoder = decoder_create(
-            &(struct decoder_host){read_bytes, take_property, trace, trace->catalog});
-    } else if (have < sizeof RECORDING_FIRST_LINE - 1) {
+    if (input_want(trace->input, strlen(RECORDING_FIRST_LINE)) < strlen(RECORDING_FIRST_LINE)) {
         end_with(trace, "the recording is cut short");
+        return;
+    }
+    const uint8_t *version = trace->input->at + strlen(RECORDING_MAGIC);
+    if (version[0] >= '1' && version[0] <= RECORDING_VERSION[0] && version[1] == '\n') {
+        trace->input->at += strlen(RECORDING_FIRST_LINE);
+        trace->decoder = decoder_create(&(struct decoder_host){
+            read_bytes, take_property, trace, trace->catalog, (uint32_t)(version[0] - '0')});
     } else {
         end_with(trace, "the recording is damaged, or of a later version than " RECORDING_VERSION
                         " and needs a newer cachegrammar");
