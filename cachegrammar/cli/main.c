@@ -21,6 +21,7 @@ static const struct subcommand {
     {"analyze", analyze_main, "sweep caches over a recording or another tool's trace"},
     {"html", html_main, "write a profile as one interactive page"},
     {"simulate", simulate_main, "replay a trace on a real core's caches, or on any policy"},
+    {"table", table_main, "list a trace's misses for every set count and associativity"},
     {"convert", convert_main, "write a trace in another format"},
 };
 

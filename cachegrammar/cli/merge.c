@@ -52,14 +52,16 @@ static void require_compatible(const struct results *a, const struct results *b)
     static const struct {
         const char *key, *what, *absent;
     } properties[] = {
-        {"model", "the cache model", "none"},
-        {"threads", "--threads", "shared"},
-        {"callers", "--callers", "0"},
+        {"model", "the cache model", "none"}, {"threads", "--threads", "shared"},
+        {"callers", "--callers", "0"},        {"tags", "--tags", "virtual"},
+        {"sample", "--sample", "none"},
     };
     for (size_t i = 0; i < LENGTH_OF(properties); i++)
         require_same(a, b, properties[i].what,
                      results_property(a, properties[i].key, properties[i].absent),
                      results_property(b, properties[i].key, properties[i].absent));
+    require_same(a, b, "--causes", a->has_causes ? "given" : "not given",
+                 b->has_causes ? "given" : "not given");
     for (enum stream stream = 0; stream < STREAM_COUNT; stream++) {
         char *what = format_text("--%s", units_level(stream));
         require_same(a, b, what, reference_text(a, stream).text, reference_text(b, stream).text);
@@ -156,6 +158,34 @@ static void put_sites(struct profile_writer *writer, const struct grid *grids, s
     ARRAY_FREE(tables);
 }
 
+/* Errors may well be alike, as with one seed and one program, so margins add up in full. */
+static void put_margins(struct profile_writer *writer, const struct batch *batch, uint32_t grid,
+                        enum counter counter)
+{
+    uint64_t cells[GRID_MAX_CELLS] = {0};
+    for (size_t i = 0; i < batch->count; i++) {
+        const struct profile_grid *input = &batch->inputs[i]->profile.grids.at[grid];
+        for (uint32_t cell = 0; input->totals[counter] && cell < grid_cells(&input->shape); cell++)
+            cells[cell] += input->totals[counter][cell];
+    }
+    profile_writer_margins(writer, grid, counter, cells);
+}
+
+static void put_curve(struct profile_writer *writer, const struct batch *batch,
+                      const struct curve *first)
+{
+    struct curve sum = {.stream = first->stream, .line_bytes = first->line_bytes};
+    *ARRAY_PUSH(sum.points) = (struct curve_point){.lines = 1};
+    for (size_t i = 0; i < batch->count; i++) {
+        struct curve before = sum;
+        sum = curve_sum(&before,
+                        profile_curve(&batch->inputs[i]->profile, sum.stream, sum.line_bytes));
+        ARRAY_FREE(before.points);
+    }
+    profile_writer_curve(writer, &sum);
+    ARRAY_FREE(sum.points);
+}
+
 static bool agreed(const struct batch *batch, const struct profile_property *property)
 {
     for (size_t i = 0; i < batch->count; i++) {
@@ -215,14 +245,23 @@ static bool write_sum(const struct batch *batch, FILE *memory)
     for (size_t i = 0; i < first->grids.count; i++)
         grids[i] = first->grids.at[i].shape;
     struct sum sum = {.catalog = catalog_create()};
-    for (size_t i = 0; i < batch->count; i++)
-        add_entries(&sum, &batch->inputs[i]->profile);
+    enum profile_version version = PROFILE_PLAIN;
+    for (size_t i = 0; i < batch->count; i++) {
+        const struct profile *input = &batch->inputs[i]->profile;
+        add_entries(&sum, input);
+        version = input->version > version ? input->version : version;
+    }
 
-    struct profile_writer *writer = profile_writer_begin(to_memory, memory);
+    struct profile_writer *writer = profile_writer_begin(version, to_memory, memory);
     put_properties(writer, batch);
     profile_writer_layout(writer, grids, (uint32_t)first->grids.count, first->reference,
                           sum.catalog);
     put_sites(writer, grids, &sum);
+    for (uint32_t grid = 0; grid < first->grids.count; grid++)
+        for (enum counter counter = COUNTER_MISS_MARGIN; counter < COUNTER_COUNT; counter++)
+            put_margins(writer, batch, grid, counter);
+    for (size_t i = 0; i < first->curves.count; i++)
+        put_curve(writer, batch, &first->curves.at[i]);
     ARRAY_FREE(sum.entries);
     catalog_destroy(sum.catalog);
     free(grids);
@@ -257,8 +296,9 @@ int merge_main(int argc, char **argv)
     };
     const struct syntax syntax = {
         .usage = "merge PROFILE... -o PROFILE",
-        .description = "Adds up the profiles of several processes, inputs or machines. They must\n"
-                       "have the same caches, model, --threads and --callers.\n",
+        .description =
+            "Adds up the profiles of several processes, inputs or machines. They must\n"
+            "have the same caches and model, and the same options for what was counted.\n",
         .options = options,
         .min_operands = 1,
         .max_operands = INT_MAX,

@@ -10,6 +10,7 @@ int merge_main(int argc, char **argv);
 int export_main(int argc, char **argv);
 int html_main(int argc, char **argv);
 int analyze_main(int argc, char **argv);
+int table_main(int argc, char **argv);
 int convert_main(int argc, char **argv);
 int simulate_main(int argc, char **argv);
 

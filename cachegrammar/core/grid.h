@@ -21,10 +21,17 @@ enum counter {
     COUNTER_READ_MISSES,
     COUNTER_WRITE_MISSES,
     COUNTER_WRITEBACKS,
-    /* Only `simulate` counts the rest. */
+    /* Only `simulate` counts these three. */
     COUNTER_FILLS,     /* lines brought in */
     COUNTER_BYTES_IN,  /* from the next level or memory */
     COUNTER_BYTES_OUT, /* to the next level or memory */
+    /* Only `analyze` counts the rest, if asked to. */
+    COUNTER_COMPULSORY, /* misses that no cache avoids */
+    COUNTER_CAPACITY,   /* the further misses of a fully associative cache of the same size */
+    COUNTER_PSEUDONYMS, /* lines that were found in another set */
+    /* Half the width of an estimate's 95% confidence interval. No site has these. */
+    COUNTER_MISS_MARGIN,
+    COUNTER_WRITEBACK_MARGIN,
     COUNTER_COUNT
 };
 
@@ -54,6 +61,21 @@ static inline uint32_t grid_cells(const struct grid *grid)
 static inline uint32_t grid_finest_sets(const struct grid *grid)
 {
     return grid->first_sets << (grid->set_counts - 1);
+}
+
+/* Whether their caches see the same blocks. */
+static inline bool grids_alike(const struct grid *a, const struct grid *b)
+{
+    return a->stream == b->stream && a->line_bytes == b->line_bytes;
+}
+
+/* The first of the grids that is like the one numbered. */
+static inline uint32_t grid_first_alike(const struct grid *grids, uint32_t number)
+{
+    uint32_t first = 0;
+    while (!grids_alike(&grids[first], &grids[number]))
+        first++;
+    return first;
 }
 
 struct geometry {

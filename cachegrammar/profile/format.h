@@ -6,7 +6,13 @@
 
 /* The first line is the magic, the version and a newline. */
 #define PROFILE_MAGIC "cachegrammar profile "
-#define PROFILE_VERSION "1"
+
+/* A profile has the lowest version that can hold it, so that older readers go on working. */
+enum profile_version {
+    PROFILE_PLAIN = 1,
+    PROFILE_EXTENDED = 2, /* with causes, physical tags or estimates */
+    PROFILE_NEWEST = PROFILE_EXTENDED
+};
 
 enum profile_tag {
     PROFILE_TAG_PROPERTY = 'P',
@@ -17,6 +23,8 @@ enum profile_tag {
     PROFILE_TAG_PATH = 'C',
     PROFILE_TAG_SITE = 'S',
     PROFILE_TAG_TABLE = 'T',
+    PROFILE_TAG_MARGIN = 'M',
+    PROFILE_TAG_CURVE = 'F',
     PROFILE_TAG_END = 'E'
 };
 

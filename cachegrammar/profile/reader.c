@@ -2,7 +2,6 @@
 
 #include "core/sweep_text.h"
 #include "profile/checksum.h"
-#include "profile/format.h"
 
 /* After the first fault every take gives 0 or "", so a record checks for it once, at its end. */
 struct parser {
@@ -10,6 +9,8 @@ struct parser {
     const uint8_t *start, *at, *end;
     struct profile_error error;
 };
+
+static const char too_large[] = "a count is negative or too large";
 
 static bool refuse(struct parser *parser, enum profile_fault fault, const char *reason)
 {
@@ -90,9 +91,10 @@ static void read_first_line(struct parser *parser)
     uint8_t after = take_byte(parser);
     if (version < '1' || version > '9')
         refuse(parser, PROFILE_DAMAGED, "the first line has no version");
-    if (version != PROFILE_VERSION[0] || (after >= '0' && after <= '9'))
+    if (version > '0' + PROFILE_NEWEST || (after >= '0' && after <= '9'))
         refuse(parser, PROFILE_NEWER, NULL);
     require(parser, after == '\n', "the first line's end has changed, as by a transfer as text");
+    parser->profile->version = (enum profile_version)(version - '0');
 }
 
 static void read_property(struct parser *parser)
@@ -130,8 +132,7 @@ static bool grid_possible(const struct grid *grid)
 
 static bool grids_overlap(const struct grid *a, const struct grid *b)
 {
-    return a->stream == b->stream && a->line_bytes == b->line_bytes &&
-           a->first_ways <= last_ways(b) && b->first_ways <= last_ways(a) &&
+    return grids_alike(a, b) && a->first_ways <= last_ways(b) && b->first_ways <= last_ways(a) &&
            a->first_sets <= last_sets(b) && b->first_sets <= last_sets(a) &&
            sweep_is_power_of_two(a->first_sets) == sweep_is_power_of_two(b->first_sets);
 }
@@ -231,15 +232,16 @@ static uint64_t read_steps(struct parser *parser, const uint8_t *end, uint64_t *
     return greatest;
 }
 
-static void read_table(struct parser *parser)
+/* The fields of a table or of a margin, whose counter lies from `first` to before `end`. */
+static void read_cells(struct parser *parser, enum counter first, enum counter end)
 {
     struct profile *profile = parser->profile;
     uint32_t number = take_below(parser, profile->grids.count, "an unknown grid");
-    uint32_t counter = take_below(parser, COUNTER_COUNT, "an unknown counter");
+    uint32_t counter = take_below(parser, end, "an unknown counter");
     uint64_t bytes = take_number(parser);
     if (bytes > (size_t)(parser->end - parser->at))
         refuse(parser, PROFILE_CUT, NULL);
-    if (!require(parser, profile->sites.count > 0, "a table has no site"))
+    if (!require(parser, counter >= first, "an unknown counter"))
         return;
     struct profile_grid *grid = &profile->grids.at[number];
     uint32_t cells = grid_cells(&grid->shape);
@@ -247,10 +249,56 @@ static void read_table(struct parser *parser)
         grid->totals[counter] = host_alloc(cells * sizeof(uint64_t));
     uint64_t greatest =
         read_steps(parser, parser->at + (size_t)bytes, grid->totals[counter], cells);
-    if (require(parser, greatest < PROFILE_COUNT_LIMIT - grid->bounds[counter],
-                "a count is negative or too large"))
+    if (require(parser, greatest < PROFILE_COUNT_LIMIT - grid->bounds[counter], too_large))
         grid->bounds[counter] += greatest;
+}
+
+static void read_table(struct parser *parser)
+{
+    struct profile *profile = parser->profile;
+    if (!require(parser, profile->sites.count > 0, "a table has no site"))
+        return;
+    read_cells(parser, 0,
+               profile->version == PROFILE_PLAIN ? COUNTER_COMPULSORY : COUNTER_MISS_MARGIN);
     profile->sites.at[profile->sites.count - 1].tables_end = parser->at;
+}
+
+static void read_margin(struct parser *parser)
+{
+    read_cells(parser, COUNTER_MISS_MARGIN, COUNTER_COUNT);
+}
+
+static void read_curve(struct parser *parser)
+{
+    struct profile *profile = parser->profile;
+    struct curve curve = {.stream = take_stream(parser)};
+    curve.line_bytes = take_word(parser);
+    bool swept = false;
+    for (size_t i = 0; i < profile->grids.count; i++)
+        swept |= profile->grids.at[i].shape.stream == curve.stream &&
+                 profile->grids.at[i].shape.line_bytes == curve.line_bytes;
+    require(parser, swept, "a curve belongs to no grid");
+    require(parser, !profile_curve(profile, curve.stream, curve.line_bytes),
+            "a curve occurs twice");
+    uint64_t later_points = take_number(parser);
+    struct curve_point point = {.lines = 1};
+    for (int i = 0; i < CURVE_COUNTERS; i++) {
+        point.counts[i] = take_number(parser);
+        require(parser, point.counts[i] < PROFILE_COUNT_LIMIT, too_large);
+    }
+    *ARRAY_PUSH(curve.points) = point;
+    for (; later_points && !parser->error.fault; later_points--) {
+        uint32_t more = take_below(parser, UINT32_MAX - point.lines, "a curve is too long");
+        require(parser, more > 0, "a curve steps on the spot");
+        point.lines += more;
+        for (int i = 0; i < CURVE_COUNTERS; i++) {
+            uint64_t fewer = take_number(parser);
+            require(parser, fewer <= point.counts[i], too_large);
+            point.counts[i] -= fewer;
+        }
+        *ARRAY_PUSH(curve.points) = point;
+    }
+    *ARRAY_PUSH(profile->curves) = curve;
 }
 
 /* Whether the bytes before `end` are an end tag and the checksum of all up to it. */
@@ -275,26 +323,33 @@ static void read_end(struct parser *parser)
         take_byte(parser);
     require(parser, sealed(parser->start, parser->at), "the checksum does not match");
     require(parser, parser->at == parser->end, "more follows the end");
-    require(parser, parser->profile->grids.count > 0, "it has no caches");
+    const struct profile *profile = parser->profile;
+    require(parser, profile->grids.count > 0, "it has no caches");
+    for (size_t i = 0; profile->curves.count && i < profile->grids.count; i++) {
+        const struct grid *grid = &profile->grids.at[i].shape;
+        require(parser, profile_curve(profile, grid->stream, grid->line_bytes),
+                "a curve is missing");
+    }
 }
 
 /* The most frequent first. Ranks never fall from one record to the next. */
 static const struct record_kind {
-    uint8_t tag, rank;
+    uint8_t tag, rank, first_version;
     void (*read)(struct parser *parser);
 } record_kinds[] = {
-    {PROFILE_TAG_TABLE, 6, read_table}, {PROFILE_TAG_SITE, 6, read_site},
-    {PROFILE_TAG_PATH, 5, read_path},   {PROFILE_TAG_LOCATION, 4, read_location},
-    {PROFILE_TAG_NAME, 3, read_name},   {PROFILE_TAG_REFERENCE, 2, read_reference},
-    {PROFILE_TAG_GRID, 1, read_grid},   {PROFILE_TAG_PROPERTY, 0, read_property},
-    {PROFILE_TAG_END, 7, read_end},
+    {PROFILE_TAG_TABLE, 6, 1, read_table},   {PROFILE_TAG_SITE, 6, 1, read_site},
+    {PROFILE_TAG_PATH, 5, 1, read_path},     {PROFILE_TAG_LOCATION, 4, 1, read_location},
+    {PROFILE_TAG_NAME, 3, 1, read_name},     {PROFILE_TAG_REFERENCE, 2, 1, read_reference},
+    {PROFILE_TAG_GRID, 1, 1, read_grid},     {PROFILE_TAG_PROPERTY, 0, 1, read_property},
+    {PROFILE_TAG_MARGIN, 7, 2, read_margin}, {PROFILE_TAG_CURVE, 8, 2, read_curve},
+    {PROFILE_TAG_END, 9, 1, read_end},
 };
 
 static const struct record_kind *take_kind(struct parser *parser)
 {
     uint8_t tag = take_byte(parser);
     for (size_t i = 0; i < sizeof record_kinds / sizeof *record_kinds; i++)
-        if (record_kinds[i].tag == tag)
+        if (record_kinds[i].tag == tag && record_kinds[i].first_version <= parser->profile->version)
             return &record_kinds[i];
     refuse(parser, PROFILE_DAMAGED, "an unknown record");
     return NULL;
@@ -341,6 +396,9 @@ void profile_free(struct profile *profile)
         for (int counter = 0; counter < COUNTER_COUNT; counter++)
             host_free(grid->totals[counter], grid_cells(&grid->shape) * sizeof(uint64_t));
     }
+    for (size_t i = 0; i < profile->curves.count; i++)
+        ARRAY_FREE(profile->curves.at[i].points);
+    ARRAY_FREE(profile->curves);
     ARRAY_FREE(profile->properties);
     ARRAY_FREE(profile->grids);
     ARRAY_FREE(profile->sites);
@@ -353,5 +411,15 @@ const char *profile_property(const struct profile *profile, const char *key)
     for (size_t i = 0; i < profile->properties.count; i++)
         if (catalog_same_text(profile->properties.at[i].key, key))
             return profile->properties.at[i].value;
+    return NULL;
+}
+
+const struct curve *profile_curve(const struct profile *profile, enum stream stream,
+                                  uint32_t line_bytes)
+{
+    for (size_t i = 0; i < profile->curves.count; i++)
+        if (profile->curves.at[i].stream == stream &&
+            profile->curves.at[i].line_bytes == line_bytes)
+            return &profile->curves.at[i];
     return NULL;
 }

@@ -7,6 +7,8 @@
 #include "core/array.h"
 #include "core/grid.h"
 #include "profile/catalog.h"
+#include "profile/curve.h"
+#include "profile/format.h"
 
 struct profile_property {
     const char *key, *value;
@@ -25,11 +27,13 @@ struct profile_grid {
 };
 
 struct profile {
+    enum profile_version version;
     ARRAY(struct profile_property) properties;
     ARRAY(struct profile_grid) grids;
     struct geometry reference[STREAM_COUNT]; /* 0 bytes where there is none */
     struct catalog *catalog;
     ARRAY(struct profile_site) sites;
+    ARRAY(struct curve) curves; /* none, or one for each stream and line size */
 };
 
 enum profile_fault {
@@ -50,8 +54,10 @@ struct profile_error {
 struct profile_error profile_parse(struct profile *profile, const void *bytes, size_t count);
 void profile_free(struct profile *profile);
 
-/* Null if absent. */
+/* Both give null if it is absent. */
 const char *profile_property(const struct profile *profile, const char *key);
+const struct curve *profile_curve(const struct profile *profile, enum stream stream,
+                                  uint32_t line_bytes);
 
 /* One counter of one site in one grid. Visit a site's tables thus:
  *

@@ -2,7 +2,6 @@
 
 #include "core/array.h"
 #include "profile/checksum.h"
-#include "profile/format.h"
 
 enum {
     BUFFER_BYTES = 1 << 16,
@@ -54,10 +53,8 @@ static size_t encode_number(uint8_t *to, uint64_t number)
     return count;
 }
 
-static void put_record(struct profile_writer *writer, enum profile_tag tag, const uint64_t *numbers,
-                       size_t count)
+static void put_numbers(struct profile_writer *writer, const uint64_t *numbers, size_t count)
 {
-    put_byte(writer, (uint8_t)tag);
     uint8_t *to = room(writer, count * PROFILE_NUMBER_MAX_BYTES);
     for (size_t i = 0; i < count; i++)
         to += encode_number(to, numbers[i]);
@@ -67,7 +64,8 @@ static void put_record(struct profile_writer *writer, enum profile_tag tag, cons
 #define PUT_RECORD(writer, tag, ...)                                                               \
     do {                                                                                           \
         const uint64_t numbers[] = {__VA_ARGS__};                                                  \
-        put_record(writer, tag, numbers, sizeof numbers / sizeof *numbers);                        \
+        put_byte(writer, (uint8_t)(tag));                                                          \
+        put_numbers(writer, numbers, sizeof numbers / sizeof *numbers);                            \
     } while (0)
 
 static void put_characters(struct profile_writer *writer, const char *text)
@@ -82,13 +80,16 @@ static void put_text(struct profile_writer *writer, const char *text)
     put_byte(writer, 0);
 }
 
-struct profile_writer *profile_writer_begin(profile_sink *sink, void *context)
+struct profile_writer *profile_writer_begin(enum profile_version version, profile_sink *sink,
+                                            void *context)
 {
     struct profile_writer *writer = host_alloc(sizeof *writer);
     writer->sink = sink;
     writer->context = context;
     checksum_begin(&writer->checksum);
-    put_characters(writer, PROFILE_MAGIC PROFILE_VERSION "\n");
+    put_characters(writer, PROFILE_MAGIC);
+    put_byte(writer, (uint8_t)('0' + version));
+    put_byte(writer, '\n');
     return writer;
 }
 
@@ -156,6 +157,14 @@ static size_t encode_runs(uint8_t *to, const uint64_t *cells, uint32_t count)
     return bytes;
 }
 
+static void put_runs(struct profile_writer *writer, enum profile_tag tag, uint32_t grid,
+                     enum counter counter, size_t bytes)
+{
+    PUT_RECORD(writer, tag, grid, counter, bytes);
+    __builtin_memcpy(room(writer, bytes), writer->runs, bytes);
+    writer->buffered += bytes;
+}
+
 void profile_writer_counts(struct profile_writer *writer, uint32_t grid, enum counter counter,
                            const uint64_t *cells)
 {
@@ -167,9 +176,29 @@ void profile_writer_counts(struct profile_writer *writer, uint32_t grid, enum co
         PUT_RECORD(writer, PROFILE_TAG_SITE, site.location, site.path, site.thread);
         writer->site_written = true;
     }
-    PUT_RECORD(writer, PROFILE_TAG_TABLE, grid, counter, bytes);
-    __builtin_memcpy(room(writer, bytes), writer->runs, bytes);
-    writer->buffered += bytes;
+    put_runs(writer, PROFILE_TAG_TABLE, grid, counter, bytes);
+}
+
+void profile_writer_margins(struct profile_writer *writer, uint32_t grid, enum counter counter,
+                            const uint64_t *cells)
+{
+    size_t bytes = encode_runs(writer->runs, cells, writer->cells_of_grid.at[grid]);
+    if (bytes)
+        put_runs(writer, PROFILE_TAG_MARGIN, grid, counter, bytes);
+}
+
+void profile_writer_curve(struct profile_writer *writer, const struct curve *curve)
+{
+    PUT_RECORD(writer, PROFILE_TAG_CURVE, curve->stream, curve->line_bytes,
+               curve->points.count - 1);
+    put_numbers(writer, curve->points.at[0].counts, CURVE_COUNTERS);
+    for (size_t i = 1; i < curve->points.count; i++) {
+        const struct curve_point *point = &curve->points.at[i];
+        uint64_t changes[1 + CURVE_COUNTERS] = {point->lines - point[-1].lines};
+        for (int counter = 0; counter < CURVE_COUNTERS; counter++)
+            changes[1 + counter] = point[-1].counts[counter] - point->counts[counter];
+        put_numbers(writer, changes, 1 + CURVE_COUNTERS);
+    }
 }
 
 bool profile_writer_end(struct profile_writer *writer)

@@ -1,18 +1,22 @@
 /* Writes a profile, as docs/profile-format.md describes it, to any sink. Freestanding.
  *
- * Call in this order: begin; properties; layout; then sites, each followed by its counts; end. */
+ * Call in this order: begin; properties; layout; then sites, each followed by its counts; margins
+ * and curves; end. */
 #ifndef CACHEGRAMMAR_PROFILE_WRITER_H
 #define CACHEGRAMMAR_PROFILE_WRITER_H
 
 #include "core/engine.h"
 #include "profile/catalog.h"
+#include "profile/curve.h"
+#include "profile/format.h"
 
 struct profile_writer;
 
 /* Returns false if the bytes could not all be written. It is not called again after that. */
 typedef bool profile_sink(void *context, const void *bytes, size_t count);
 
-struct profile_writer *profile_writer_begin(profile_sink *sink, void *context);
+struct profile_writer *profile_writer_begin(enum profile_version version, profile_sink *sink,
+                                            void *context);
 
 void profile_writer_property(struct profile_writer *writer, const char *key, const char *value);
 
@@ -32,6 +36,12 @@ void profile_writer_counts(struct profile_writer *writer, uint32_t grid, enum co
 void profile_writer_sweep(struct profile_writer *writer, const struct sweep *sweep,
                           const struct catalog *catalog, struct engine *const *engines,
                           uint32_t engine_count);
+
+/* These two need PROFILE_EXTENDED. A profile with any curve has one for each stream and line size.
+ */
+void profile_writer_margins(struct profile_writer *writer, uint32_t grid, enum counter counter,
+                            const uint64_t *cells);
+void profile_writer_curve(struct profile_writer *writer, const struct curve *curve);
 
 /* Seals the profile with its checksum and frees the writer. False if the sink ever failed. */
 bool profile_writer_end(struct profile_writer *writer);

@@ -90,7 +90,7 @@ static void write_property(void *writer, const char *key, const char *value)
 
 bool results_write(struct output *output, struct engine *settled, const char *partial)
 {
-    struct profile_writer *writer = profile_writer_begin(output_write, output);
+    struct profile_writer *writer = profile_writer_begin(PROFILE_PLAIN, output_write, output);
     results_properties(write_property, writer);
     if (partial)
         profile_writer_property(writer, "partial", partial);

@@ -191,6 +191,10 @@ static void print_heading(const struct comparison *comparison)
         text_table_cell(&table, results_subject(results));
     }
     text_table_print(&table);
+    for (int side = 0; side < SIDES; side++)
+        if (comparison->results[side]->sample)
+            text_print("The %s counts are an estimate, from --sample=%s",
+                       side == OLD ? "old" : "new", comparison->results[side]->sample);
     char *filters = selection_filter_text(&comparison->selection);
     if (*filters)
         text_print("Only %s", filters);
@@ -237,6 +241,17 @@ static void put_changes(struct records *records, const struct comparison *compar
     records_count(records, old.line_bytes);
 }
 
+static bool has_estimate(const struct comparison *comparison)
+{
+    return comparison->results[OLD]->sample || comparison->results[NEW]->sample;
+}
+
+static void put_estimates(struct records *records, const struct comparison *comparison)
+{
+    for (int side = 0; has_estimate(comparison) && side < SIDES; side++)
+        records_text(records, results_property(comparison->results[side], "sample", ""));
+}
+
 static void put_breakdown(struct records *records, const struct comparison *comparison,
                           const struct cache_list *caches)
 {
@@ -252,6 +267,7 @@ static void put_breakdown(struct records *records, const struct comparison *comp
             if (comparison->grouping == GROUP_BY_FUNCTION)
                 records_text(records, group->function);
             records_text(records, group->file);
+            put_estimates(records, comparison);
         }
     }
     breakdown_free(&breakdown);
@@ -260,8 +276,9 @@ static void put_breakdown(struct records *records, const struct comparison *comp
 void comparison_print_records(const struct comparison *comparison, const struct cache_list *caches)
 {
     const char *names = comparison->grouping == GROUP_BY_FUNCTION ? ",function,file" : ",file";
-    char *columns = format_text(RECORDS_CACHE_COLUMNS "," CHANGE_COLUMNS "%s",
-                                comparison->broken_down ? names : "");
+    char *columns = format_text(RECORDS_CACHE_COLUMNS "," CHANGE_COLUMNS "%s%s",
+                                comparison->broken_down ? names : "",
+                                has_estimate(comparison) ? ",old_estimate,new_estimate" : "");
     json_t *heading = json_pack("{so so}", "old", records_json_profile(comparison->results[OLD]),
                                 "new", records_json_profile(comparison->results[NEW]));
     struct records records = records_begin(comparison->format, columns, heading);
@@ -271,6 +288,7 @@ void comparison_print_records(const struct comparison *comparison, const struct 
         struct counts counts[SIDES];
         totals_of(comparison, caches->list.at[i], counts);
         put_changes(&records, comparison, caches->list.at[i], counts);
+        put_estimates(&records, comparison);
     }
     records_end(&records);
     free(columns);

@@ -73,6 +73,8 @@ static void warn_of_differences(const struct results *old, const struct results 
             warning("%s differs: '%s' in %s, but '%s' in %s", keys[i], before, old->path, after,
                     new->path);
     }
+    if (old->has_pseudonyms != new->has_pseudonyms)
+        warning("only %s has physical tags", old->has_pseudonyms ? old->path : new->path);
     if (!results_has_stream(old, STREAM_LL) || !results_has_stream(new, STREAM_LL))
         return;
     for (enum stream stream = 0; stream < STREAM_COUNT; stream++)

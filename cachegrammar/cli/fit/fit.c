@@ -156,6 +156,11 @@ static void add_fit(struct text_table *table, const struct question *question,
     if (question->goal.by_stalls)
         text_table_cell(table, units_count(fit->stalls).text);
     text_table_cell(table, units_count(fit->misses).text);
+    uint64_t margin = 0;
+    for (int part = 0; part <= question->goal.split; part++)
+        margin += fit->caches[part]->total.of[COUNTER_MISS_MARGIN];
+    if (question->results->has_margins)
+        cache_columns_fill_margin(table, margin, fit->misses);
     text_table_cell(table, units_percent(fit->misses, question->accesses).text);
     if (writes_back)
         text_table_cell(table, units_count(fit->writebacks).text);
@@ -170,6 +175,7 @@ static void print_text(const struct question *question, const struct fits *fits,
     text_print("%s caches%s, %s first", goal->split ? "I and D" : units_stream(goal->stream),
                limits, goal->ranked ? best : "smallest");
     free(limits);
+    cache_columns_note_estimate(question->results);
 
     bool writes_back =
         goal->split || cache_writes_back(question->results, fits->list.at[0].caches[0]);
@@ -184,6 +190,8 @@ static void print_text(const struct question *question, const struct fits *fits,
     if (goal->by_stalls)
         text_table_column(&table, COLUMN_FIGURE, "stall cycles");
     text_table_column(&table, COLUMN_FIGURE, "misses");
+    if (question->results->has_margins)
+        cache_columns_add_margin(&table);
     text_table_column(&table, COLUMN_OPTIONAL, "rate");
     if (writes_back)
         text_table_column(&table, COLUMN_OPTIONAL, "write-backs");
@@ -199,9 +207,10 @@ static void print_records(const struct question *question, const struct fits *fi
                           enum format format)
 {
     const struct goal *goal = &question->goal;
-    char *columns = format_text(
-        RECORDS_CACHE_COLUMNS "," RECORDS_COUNT_COLUMNS "%s%s%s", goal->split ? ",choice" : "",
-        goal->by_stalls ? ",stall_cycles" : "", records_traffic_columns(question->results));
+    char *columns =
+        format_text(RECORDS_CACHE_COLUMNS "," RECORDS_COUNT_COLUMNS "%s%s",
+                    goal->split ? ",choice" : "", goal->by_stalls ? ",stall_cycles" : "");
+    records_add_extra_columns(&columns, question->results, true);
     struct records records =
         records_begin(format, columns, records_json_profile(question->results));
     for (size_t i = 0; i < shown; i++)
@@ -213,7 +222,7 @@ static void print_records(const struct question *question, const struct fits *fi
                 records_count(&records, i + 1);
             if (goal->by_stalls)
                 records_count(&records, search_stalls(&goal->latencies, cache));
-            records_traffic(&records, question->results, &cache->total);
+            records_extras(&records, question->results, &cache->total, true);
         }
     records_end(&records);
     free(columns);

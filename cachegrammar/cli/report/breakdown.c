@@ -24,16 +24,33 @@ static double miss_rate(const struct counts *counts)
     return accesses ? (double)counts_misses(counts) / (double)accesses : 0;
 }
 
+/* What the key puts before the misses, if that is a count. */
+static int64_t leading_count(const struct counts *counts, enum sort_key key)
+{
+    switch (key) {
+    case SORT_WRITEBACKS:
+        return (int64_t)counts->of[COUNTER_WRITEBACKS];
+    case SORT_COMPULSORY:
+        return (int64_t)counts->of[COUNTER_COMPULSORY];
+    case SORT_CAPACITY:
+        return (int64_t)counts->of[COUNTER_CAPACITY];
+    case SORT_CONFLICT:
+        return counts_conflict(counts);
+    case SORT_PSEUDONYMS:
+        return (int64_t)counts->of[COUNTER_PSEUDONYMS];
+    default:
+        return 0;
+    }
+}
+
 static int compare_ranked(const void *left, const void *right, void *context)
 {
     const struct ranked *a = left;
     const struct ranked *b = right;
     enum sort_key key = *(const enum sort_key *)context;
-    int order = 0;
+    int order = ORDER_OF(leading_count(&b->counts, key), leading_count(&a->counts, key));
     if (key == SORT_RATE)
         order = ORDER_OF(miss_rate(&b->counts), miss_rate(&a->counts));
-    if (key == SORT_WRITEBACKS)
-        order = ORDER_OF(b->counts.of[COUNTER_WRITEBACKS], a->counts.of[COUNTER_WRITEBACKS]);
     if (!order && key != SORT_NAME && key != SORT_ACCESSES)
         order = ORDER_OF(counts_misses(&b->counts), counts_misses(&a->counts));
     if (!order && key != SORT_NAME)
@@ -99,39 +116,63 @@ static void add_names(struct text_table *table, const struct report *report,
     }
 }
 
+static enum column_kind kept_if(bool wanted)
+{
+    return wanted ? COLUMN_FIGURE : COLUMN_OPTIONAL;
+}
+
+static void add_figure_columns(struct text_table *table, const struct report *report,
+                               const struct cache *cache)
+{
+    const struct results *results = report->results;
+    text_table_column(table, COLUMN_FIGURE, "misses");
+    text_table_column(table, kept_if(!results->has_causes), "share");
+    text_table_column(table, kept_if(!results->has_causes || report->sort == SORT_RATE), "rate");
+    if (results->has_causes)
+        causes_add_columns(table);
+    if (results->has_pseudonyms)
+        text_table_column(table, COLUMN_FIGURE, "pseudonyms");
+    if (cache_writes_back(results, cache))
+        text_table_column(table, kept_if(report->sort == SORT_WRITEBACKS), "write-backs");
+    text_table_column(table,
+                      kept_if(report->sort == SORT_ACCESSES || report->grouping == GROUP_BY_THREAD),
+                      "accesses");
+}
+
+static void add_figures(struct text_table *table, const struct results *results,
+                        const struct cache *cache, const struct counts *counts)
+{
+    uint64_t misses = counts_misses(counts);
+    text_table_cell(table, units_count(misses).text);
+    text_table_cell(table, units_percent(misses, counts_misses(&cache->total)).text);
+    text_table_cell(table, units_percent(misses, counts_accesses(counts)).text);
+    if (results->has_causes)
+        causes_fill(table, counts);
+    if (results->has_pseudonyms)
+        text_table_cell(table, units_count(counts->of[COUNTER_PSEUDONYMS]).text);
+    if (cache_writes_back(results, cache))
+        text_table_cell(table, units_count(counts->of[COUNTER_WRITEBACKS]).text);
+    text_table_cell(table, units_count(counts_accesses(counts)).text);
+}
+
 static void print_table(const struct report *report, const struct groups *groups,
                         const struct cache *cache)
 {
-    bool writes_back = cache_writes_back(report->results, cache);
-    bool by_accesses = report->sort == SORT_ACCESSES || report->grouping == GROUP_BY_THREAD;
     struct text_table table = {.wide = report->wide};
-    text_table_column(&table, COLUMN_FIGURE, "misses");
-    text_table_column(&table, COLUMN_FIGURE, "share");
-    text_table_column(&table, COLUMN_FIGURE, "rate");
-    if (writes_back)
-        text_table_column(&table, report->sort == SORT_WRITEBACKS ? COLUMN_FIGURE : COLUMN_OPTIONAL,
-                          "write-backs");
-    text_table_column(&table, by_accesses ? COLUMN_FIGURE : COLUMN_OPTIONAL, "accesses");
+    add_figure_columns(&table, report, cache);
     add_name_columns(&table, report->grouping);
 
     struct ranked *rows = breakdown_rank(report, groups, cache);
     uint64_t active = 0;
     uint64_t hidden_misses = 0;
     for (const struct ranked *row = rows; row < rows + groups->list.count; row++) {
-        uint64_t misses = counts_misses(&row->counts);
-        uint64_t accesses = counts_accesses(&row->counts);
-        if (!accesses && !row->counts.of[COUNTER_WRITEBACKS])
+        if (!counts_accesses(&row->counts) && !row->counts.of[COUNTER_WRITEBACKS])
             continue;
         if (++active > report->top && report->top) {
-            hidden_misses += misses;
+            hidden_misses += counts_misses(&row->counts);
             continue;
         }
-        text_table_cell(&table, units_count(misses).text);
-        text_table_cell(&table, units_percent(misses, counts_misses(&cache->total)).text);
-        text_table_cell(&table, units_percent(misses, accesses).text);
-        if (writes_back)
-            text_table_cell(&table, units_count(row->counts.of[COUNTER_WRITEBACKS]).text);
-        text_table_cell(&table, units_count(accesses).text);
+        add_figures(&table, report->results, cache, &row->counts);
         add_names(&table, report, row->group);
     }
     text_table_print(&table);
@@ -184,9 +225,9 @@ void breakdown_print_records(const struct report *report, const struct cache_lis
     size_t count = groups.list.count;
     if (report->top && report->top < count)
         count = (size_t)report->top;
-    char *columns =
-        format_text(RECORDS_CACHE_COLUMNS "," RECORDS_COUNT_COLUMNS ",%s%s",
-                    layouts[report->grouping].columns, records_traffic_columns(results));
+    char *columns = format_text(RECORDS_CACHE_COLUMNS "," RECORDS_COUNT_COLUMNS ",%s",
+                                layouts[report->grouping].columns);
+    records_add_extra_columns(&columns, results, false);
     struct records records = records_begin(report->format, columns, records_json_profile(results));
     for (size_t i = 0; i < caches->list.count; i++) {
         struct ranked *rows = breakdown_rank(report, &groups, caches->list.at[i]);
@@ -194,7 +235,7 @@ void breakdown_print_records(const struct report *report, const struct cache_lis
             records_cache(&records, caches->list.at[i]);
             records_counts(&records, &row->counts);
             put_names(&records, report, row->group);
-            records_traffic(&records, results, &row->counts);
+            records_extras(&records, results, &row->counts, false);
         }
         free(rows);
     }

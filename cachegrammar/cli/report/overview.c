@@ -49,11 +49,14 @@ void overview_print_heading(const struct report *report)
             text_append(&line, "; %s", results_property(results, keys[i], NULL));
     if (!strcmp(results_property(results, "threads", ""), "private"))
         text_append(&line, "; private caches for each thread");
+    if (results->has_pseudonyms)
+        text_append(&line, "; physical tags");
     text_print("%s", line);
     free(line);
 
     if (results_property(results, "partial", NULL))
         text_print("Partial: %s", results_property(results, "partial", NULL));
+    cache_columns_note_estimate(results);
     char *filters = selection_filter_text(&report->selection);
     if (*filters)
         text_print("Only %s", filters);
@@ -63,13 +66,18 @@ void overview_print_heading(const struct report *report)
 static void print_caches(const struct overview *overview, const struct cache_list *caches)
 {
     const struct results *results = overview->report->results;
+    bool margins = results->has_margins && !selection_filters_sites(&overview->report->selection);
     struct text_table table = {.wide = overview->report->wide};
     cache_columns_add(&table);
     text_table_column(&table, COLUMN_OPTIONAL, "accesses");
     text_table_column(&table, COLUMN_FIGURE, "misses");
+    if (margins)
+        cache_columns_add_margin(&table);
     text_table_column(&table, COLUMN_FIGURE, "rate");
     text_table_column(&table, COLUMN_OPTIONAL, "MPKI");
     text_table_column(&table, COLUMN_FIGURE, "write-backs");
+    if (results->has_pseudonyms)
+        text_table_column(&table, COLUMN_FIGURE, "pseudonyms");
     for (size_t i = 0; i < caches->list.count; i++) {
         const struct cache *cache = caches->list.at[i];
         const struct counts *counts = total_of(overview, cache);
@@ -77,13 +85,19 @@ static void print_caches(const struct overview *overview, const struct cache_lis
         cache_columns_fill(&table, cache);
         text_table_cell(&table, units_count(counts_accesses(counts)).text);
         text_table_cell(&table, units_count(misses).text);
+        if (margins)
+            cache_columns_fill_margin(&table, counts->of[COUNTER_MISS_MARGIN], misses);
         text_table_cell(&table, units_percent(misses, counts_accesses(counts)).text);
         text_table_cell(&table, units_per_mille(misses, overview->instructions).text);
         struct phrase writebacks = units_count(counts->of[COUNTER_WRITEBACKS]);
         text_table_cell(&table, cache_writes_back(results, cache) ? writebacks.text : "");
+        if (results->has_pseudonyms)
+            text_table_cell(&table, units_count(counts->of[COUNTER_PSEUDONYMS]).text);
     }
     putchar('\n');
     text_table_print(&table);
+    if (margins)
+        puts("+/- is the 95% confidence interval of the misses.");
 }
 
 static void print_traffic(const struct overview *overview, const struct cache *cache)
@@ -114,6 +128,12 @@ static struct phrase figure_of(const void *context, const struct cache *cache)
         if (!cache_writes_back(results, cache))
             return (struct phrase){""};
         return units_traffic(results_bytes_out(results, cache, counts));
+    case METRIC_CAPACITY:
+        return units_count(counts->of[COUNTER_CAPACITY]);
+    case METRIC_CONFLICT:
+        return units_signed(counts_conflict(counts));
+    case METRIC_PSEUDONYMS:
+        return units_count(counts->of[COUNTER_PSEUDONYMS]);
     default:
         if (!counts_accesses(counts))
             return (struct phrase){""};
@@ -128,15 +148,20 @@ void overview_print_text(const struct report *report)
         [METRIC_MISSES] = "misses",
         [METRIC_MPKI] = "misses for each 1,000 instructions",
         [METRIC_WRITEBACKS] = "write-back traffic",
+        [METRIC_CAPACITY] = "capacity misses",
+        [METRIC_CONFLICT] = "conflict misses",
+        [METRIC_PSEUDONYMS] = "pseudonyms",
     };
     const struct selection *selection = &report->selection;
     struct cache_list caches = selection_caches(selection, report->results, true);
     struct overview overview = overview_of(report);
     overview_print_heading(report);
     print_caches(&overview, &caches);
+    for (size_t i = 0; i < caches.list.count && !selection->all_caches; i++)
+        print_traffic(&overview, caches.list.at[i]);
+    if (report->results->has_causes)
+        causes_print(report, &caches, overview.totals);
     if (!selection->all_caches) {
-        for (size_t i = 0; i < caches.list.count; i++)
-            print_traffic(&overview, caches.list.at[i]);
         for (size_t i = 0; i < caches.list.count && !selection->caches.count; i++)
             matrix_print(report->results, caches.list.at[i]->stream, titles[report->metric],
                          figure_of, &overview);
@@ -155,13 +180,14 @@ void overview_print_records(const struct report *report, json_t *heading)
     const struct results *results = report->results;
     struct cache_list caches = selection_caches(&report->selection, results, false);
     struct overview overview = overview_of(report);
-    char *columns = format_text(RECORDS_CACHE_COLUMNS "," RECORDS_COUNT_COLUMNS "%s",
-                                records_traffic_columns(results));
+    char *columns = format_text(RECORDS_CACHE_COLUMNS "," RECORDS_COUNT_COLUMNS);
+    bool whole = !selection_filters_sites(&report->selection);
+    records_add_extra_columns(&columns, results, whole);
     struct records records = records_begin(report->format, columns, heading);
     for (size_t i = 0; i < caches.list.count; i++) {
         records_cache(&records, caches.list.at[i]);
         records_counts(&records, total_of(&overview, caches.list.at[i]));
-        records_traffic(&records, results, total_of(&overview, caches.list.at[i]));
+        records_extras(&records, results, total_of(&overview, caches.list.at[i]), whole);
     }
     records_end(&records);
     free(columns);

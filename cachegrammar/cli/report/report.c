@@ -12,7 +12,7 @@ enum {
 
 /* As typed, or null. */
 struct values {
-    const char *by, *sort, *top, *metric, *annotate, *context, *wide, *format;
+    const char *by, *sort, *top, *metric, *annotate, *context, *curve, *wide, *format;
 };
 
 void report_summary(const struct results *results)
@@ -50,6 +50,9 @@ static void parse_options(struct report *report, struct values *typed, int argc,
          .value = "N",
          .text = &typed->context,
          .help = "source lines around those that ran [3]"},
+        {.name = "--curve",
+         .text = &typed->curve,
+         .help = "fully associative caches of every size; the\nprofile needs --causes"},
         OPTION_SOURCE_DIR(&report->source_directories),
         {.name = "--wide", .text = &typed->wide, .help = "never shorten names or drop columns"},
         OPTION_FORMAT(&typed->format),
@@ -71,6 +74,11 @@ static void parse_options(struct report *report, struct values *typed, int argc,
 static void refuse_conflicts(const struct report *report, const struct values *typed)
 {
     bool text = report->format == FORMAT_TEXT;
+    if (typed->curve && (typed->by || typed->sort || typed->top || typed->metric ||
+                         typed->annotate || report->selection.cache_values.values.count ||
+                         selection_filters_sites(&report->selection)))
+        fail_usage("--curve is of the whole program and of every size, so of the options that "
+                   "select, it takes only --stream");
     if (typed->annotate && (!text || typed->by))
         fail_usage("--annotate prints text, and is a view of its own; for its figures use "
                    "--by=line --function=%s",
@@ -109,6 +117,24 @@ static void read_values(struct report *report, const struct values *typed)
     report->wide = typed->wide;
 }
 
+static void require_counts(const struct report *report, const struct values *typed)
+{
+    const struct results *results = report->results;
+    bool causes = typed->curve || report->metric == METRIC_CAPACITY ||
+                  report->metric == METRIC_CONFLICT ||
+                  (report->sort >= SORT_COMPULSORY && report->sort <= SORT_CONFLICT);
+    bool pseudonyms = report->metric == METRIC_PSEUDONYMS || report->sort == SORT_PSEUDONYMS;
+    if (causes && !results->has_causes)
+        fail("%s does not have the causes of its misses; to get them, run or analyze with --causes",
+             results->path);
+    if (pseudonyms && !results->has_pseudonyms)
+        fail("%s has no pseudonyms; to get them, run or analyze with --tags=physical",
+             results->path);
+    for (enum stream stream = 0; typed->curve && stream < STREAM_COUNT; stream++)
+        if (report->selection.streams >> stream & 1)
+            selection_require_stream(results, stream);
+}
+
 static void print_breakdown(const struct report *report, bool annotated)
 {
     const struct results *results = report->results;
@@ -138,8 +164,11 @@ int report_main(int argc, char **argv)
     if (!selection_matches(&report.selection, results))
         fail("nothing in %s matches %s; --by=function --top=0 --wide lists the names",
              results->path, selection_filter_text(&report.selection));
+    require_counts(&report, &typed);
 
-    if (typed.by || typed.annotate)
+    if (typed.curve)
+        curve_print(&report);
+    else if (typed.by || typed.annotate)
         print_breakdown(&report, typed.annotate);
     else if (report.format == FORMAT_TEXT)
         overview_print_text(&report);

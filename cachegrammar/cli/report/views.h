@@ -4,22 +4,30 @@
 
 #include "cli/support/records.h"
 #include "cli/support/selection.h"
+#include "cli/support/text_table.h"
 
-#define SORT_KEYS "misses|rate|accesses|writebacks|name"
+#define SORT_KEYS "misses|rate|accesses|writebacks|name|compulsory|capacity|conflict|pseudonyms"
 enum sort_key {
     SORT_MISSES,
     SORT_RATE,
     SORT_ACCESSES,
     SORT_WRITEBACKS,
-    SORT_NAME
+    SORT_NAME,
+    SORT_COMPULSORY,
+    SORT_CAPACITY,
+    SORT_CONFLICT,
+    SORT_PSEUDONYMS
 };
 
-#define METRICS "rate|misses|mpki|writebacks"
+#define METRICS "rate|misses|mpki|writebacks|capacity|conflict|pseudonyms"
 enum metric {
     METRIC_RATE,
     METRIC_MISSES,
     METRIC_MPKI,
-    METRIC_WRITEBACKS
+    METRIC_WRITEBACKS,
+    METRIC_CAPACITY,
+    METRIC_CONFLICT,
+    METRIC_PSEUDONYMS
 };
 
 enum {
@@ -55,6 +63,15 @@ struct ranked *breakdown_rank(const struct report *report, const struct groups *
                               const struct cache *cache);
 void breakdown_print_text(const struct report *report, const struct cache_list *caches);
 void breakdown_print_records(const struct report *report, const struct cache_list *caches);
+
+/* causes.c: why caches miss. `totals` has an entry for each of the profile's caches. */
+void causes_add_columns(struct text_table *table);
+void causes_fill(struct text_table *table, const struct counts *counts);
+void causes_print(const struct report *report, const struct cache_list *caches,
+                  const struct counts *totals);
+
+/* curve.c: fully associative caches of every size. */
+void curve_print(const struct report *report);
 
 /* annotate.c: the selected functions' source, with the counts of each line. */
 void annotate_print(const struct report *report, const struct cache *cache);

@@ -3,22 +3,15 @@
 #include "cli/simulate/cores.h"
 #include "cli/simulate/model_text.h"
 #include "cli/support/errors.h"
-#include "cli/support/output_file.h"
+#include "cli/support/profile_file.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 static void write_properties(struct profile_writer *writer, const struct replay_request *request,
                              const struct trace *trace)
 {
     const struct model *model = request->model;
-    profile_writer_property(writer, "producer", "simulate");
-    profile_writer_property(writer, "version", PACKAGE_VERSION);
-    const struct trace_property *properties;
-    size_t count = trace_properties(trace, &properties);
-    for (size_t i = 0; i < count; i++)
-        if (!request->trace_is_temporary || strcmp(properties[i].key, "trace") != 0)
-            profile_writer_property(writer, properties[i].key, properties[i].value);
+    trace_write_properties(trace, "simulate", request->trace_is_temporary, writer);
     if (model->core)
         profile_writer_property(writer, "core", model->core->name);
     char *text = model_text(model);
@@ -52,8 +45,8 @@ static void write_counts(struct profile_writer *writer, const struct model *mode
     }
 }
 
-/* Puts the profile into `memory`. False after a fault of the trace, which has been reported. */
-static bool simulate_into(FILE *memory, const struct replay_request *request,
+/* False after a fault of the trace, which has been reported. */
+static bool simulate_into(struct profile_file *file, const struct replay_request *request,
                           struct simulator_totals *totals)
 {
     struct trace *trace = trace_open(request->trace);
@@ -66,8 +59,8 @@ static bool simulate_into(FILE *memory, const struct replay_request *request,
     if (usable) {
         simulator_finish(simulator);
         *totals = simulator_totals(simulator);
-        struct output_file sink = {.stream = memory, .path = "the profile"};
-        struct profile_writer *writer = profile_writer_begin(output_file_sink, &sink);
+        struct profile_writer *writer =
+            profile_writer_begin(PROFILE_PLAIN, profile_file_sink, file);
         write_properties(writer, request, trace);
         write_counts(writer, request->model, trace_catalog(trace), reader, simulator);
         profile_writer_end(writer);
@@ -78,30 +71,12 @@ static bool simulate_into(FILE *memory, const struct replay_request *request,
     return usable;
 }
 
-/* The result is printed from the profile itself, so it is what `report` will show. */
 struct replay replay_trace(const struct replay_request *request)
 {
-    struct output_file output = {0};
-    if (request->profile) {
-        output_file_protect(request->profile, request->trace);
-        output = output_file_open_binary(request->profile);
-    }
+    struct profile_file *file = profile_file_open(request->profile, request->trace);
     struct replay replay = {.request = request};
-    char *bytes = NULL;
-    size_t count = 0;
-    FILE *memory = open_memstream(&bytes, &count);
-    if (memory && !simulate_into(memory, request, &replay.totals))
+    if (!simulate_into(file, request, &replay.totals))
         exit(STATUS_ERROR);
-    if (!memory || fclose(memory))
-        host_fail("out of memory");
-    struct profile profile;
-    if (profile_parse(&profile, bytes, count).fault)
-        host_fail("the counts do not fit in a profile");
-    if (request->profile) {
-        output_file_sink(&output, bytes, count);
-        output_file_commit(&output);
-    }
-    replay.results =
-        results_adopt(request->profile ? request->profile : request->trace, profile, bytes);
+    replay.results = profile_file_commit(file);
     return replay;
 }

@@ -3,6 +3,7 @@
 #include "cli/support/units.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 void cache_columns_add(struct text_table *table)
 {
@@ -23,4 +24,23 @@ void cache_columns_fill(struct text_table *table, const struct cache *cache)
 bool cache_writes_back(const struct results *results, const struct cache *cache)
 {
     return cache->stream != STREAM_I && (cache->stream != STREAM_LL || results->has_traffic);
+}
+
+void cache_columns_add_margin(struct text_table *table)
+{
+    text_table_column(table, COLUMN_FIGURE, "+/-");
+}
+
+void cache_columns_fill_margin(struct text_table *table, uint64_t margin, uint64_t misses)
+{
+    text_table_cell(table, units_percent(margin, misses).text);
+}
+
+void cache_columns_note_estimate(const struct results *results)
+{
+    if (!results->sample)
+        return;
+    char *estimate = results_estimate_text(results);
+    text_print("Estimate: %s", estimate);
+    free(estimate);
 }

@@ -192,3 +192,24 @@ uint64_t options_limit_of(struct limit limit, uint64_t whole)
         return UINT64_MAX;
     return count;
 }
+
+unsigned options_streams(const struct option_list *values)
+{
+    unsigned streams = 0;
+    for (size_t i = 0; i < values->values.count; i++) {
+        char *copy = format_text("%s", values->values.at[i]);
+        for (char *rest = copy; rest;)
+            streams |= 1U << options_stream(strsep(&rest, ","));
+        free(copy);
+    }
+    return streams;
+}
+
+bool options_sweep(void *sweep, const char *argument)
+{
+    struct sweep_message why;
+    enum sweep_verdict verdict = sweep_option(sweep, argument, &why);
+    if (verdict == SWEEP_REFUSED)
+        fail_usage("%s: %s", argument, why.text);
+    return verdict == SWEEP_ACCEPTED;
+}

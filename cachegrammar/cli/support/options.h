@@ -62,6 +62,12 @@ struct geometry options_geometry(const char *name, const char *value);
 #define OPTIONS_STREAMS "I|D|LL|U"
 enum stream options_stream(const char *value);
 
+/* A bit for each stream that the values name, between commas. */
+unsigned options_streams(const struct option_list *values);
+
+/* Takes one whole argument into a struct sweep. False if it is no option of a sweep. */
+bool options_sweep(void *sweep, const char *argument);
+
 /* COUNT or PERCENT%, kept as typed so that a result right on the limit is judged exactly. */
 struct limit {
     uint64_t numerator;

@@ -132,17 +132,33 @@ void records_counts(struct records *records, const struct counts *counts)
     records_count(records, counts->of[COUNTER_WRITEBACKS]);
 }
 
-const char *records_traffic_columns(const struct results *results)
+void records_add_extra_columns(char **columns, const struct results *results, bool whole)
 {
-    return results->has_traffic ? ",fills,bytes_in,bytes_out" : "";
+    text_append(columns, "%s%s%s%s%s", results->has_traffic ? ",fills,bytes_in,bytes_out" : "",
+                results->has_causes ? ",compulsory,capacity,conflict" : "",
+                results->has_pseudonyms ? ",pseudonyms" : "", results->sample ? ",estimate" : "",
+                results->has_margins && whole ? ",misses_margin,writebacks_margin" : "");
 }
 
-void records_traffic(struct records *records, const struct results *results,
-                     const struct counts *counts)
+void records_extras(struct records *records, const struct results *results,
+                    const struct counts *counts, bool whole)
 {
     for (int counter = COUNTER_FILLS; results->has_traffic && counter <= COUNTER_BYTES_OUT;
          counter++)
         records_count(records, counts->of[counter]);
+    if (results->has_causes) {
+        records_count(records, counts->of[COUNTER_COMPULSORY]);
+        records_count(records, counts->of[COUNTER_CAPACITY]);
+        records_signed(records, counts_conflict(counts));
+    }
+    if (results->has_pseudonyms)
+        records_count(records, counts->of[COUNTER_PSEUDONYMS]);
+    if (results->sample)
+        records_text(records, results->sample);
+    if (results->has_margins && whole) {
+        records_count(records, counts->of[COUNTER_MISS_MARGIN]);
+        records_count(records, counts->of[COUNTER_WRITEBACK_MARGIN]);
+    }
 }
 
 json_t *records_json_text(const char *bytes)
@@ -155,15 +171,20 @@ json_t *records_json_text(const char *bytes)
     return string;
 }
 
+void records_json_property(json_t *object, const char *key, const char *value)
+{
+    char *name = text_as_utf8(key);
+    json_object_set_new(object, name, records_json_text(value));
+    free(name);
+}
+
 json_t *records_json_profile(const struct results *results)
 {
     const struct profile *profile = &results->profile;
     json_t *properties = json_object();
-    for (size_t i = 0; i < profile->properties.count; i++) {
-        char *key = text_as_utf8(profile->properties.at[i].key);
-        json_object_set_new(properties, key, records_json_text(profile->properties.at[i].value));
-        free(key);
-    }
+    for (size_t i = 0; i < profile->properties.count; i++)
+        records_json_property(properties, profile->properties.at[i].key,
+                              profile->properties.at[i].value);
     json_t *reference = json_object();
     for (enum stream stream = 0; stream < STREAM_COUNT; stream++) {
         struct geometry cache = profile->reference[stream];

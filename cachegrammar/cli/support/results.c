@@ -2,7 +2,6 @@
 
 #include "cli/support/errors.h"
 #include "cli/support/input_file.h"
-#include "profile/format.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -36,8 +35,8 @@ static _Noreturn void refuse(const char *path, const struct input_file *file,
     if (error.fault == PROFILE_NEWER) {
         const char *version = file->bytes + strlen(PROFILE_MAGIC);
         fail("%s has profile format version %.*s, and needs a newer cachegrammar; this one reads "
-             "version " PROFILE_VERSION,
-             path, (int)strspn(version, "0123456789"), version);
+             "up to version %d",
+             path, (int)strspn(version, "0123456789"), version, PROFILE_NEWEST);
     }
     if (error.fault == PROFILE_CUT)
         fail("%s is cut short: it stops after %zu bytes, before the end of the profile", path,
@@ -73,6 +72,11 @@ struct results *results_load(const char *path)
     const char *partial = profile_property(&profile, "partial");
     if (partial)
         warning("%s covers only part of the run: %s", name, partial);
+    if (results->sample) {
+        char *estimate = results_estimate_text(results);
+        warning("%s is an estimate: %s", name, estimate);
+        free(estimate);
+    }
     return results;
 }
 
@@ -115,6 +119,10 @@ struct results *results_adopt(const char *path, struct profile profile, char *by
     results->path = path;
     results->profile = profile;
     results->bytes = bytes;
+    results->has_causes = profile.curves.count;
+    results->has_pseudonyms = !strcmp(results_property(results, "tags", ""), "physical");
+    results->sample = results_property(results, "sample", NULL);
+    results->has_margins = results->sample && !strncmp(results->sample, "sets", strlen("sets"));
     size_t count = 0;
     for (size_t i = 0; i < profile.grids.count; i++)
         count += grid_cells(&profile.grids.at[i].shape);
@@ -144,6 +152,12 @@ const char *results_property(const struct results *results, const char *key, con
 {
     const char *value = profile_property(&results->profile, key);
     return value ? value : otherwise;
+}
+
+char *results_estimate_text(const struct results *results)
+{
+    return format_text("--sample=%s simulated %s of the trace", results->sample,
+                       results_property(results, "simulated", "a part"));
 }
 
 const char *results_subject(const struct results *results)

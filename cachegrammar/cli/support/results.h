@@ -27,10 +27,14 @@ struct results {
     size_t cache_count;
     uint64_t instructions; /* fetches of the first level; 0 if there were none */
     bool has_traffic;      /* fills and bytes were counted, as by `simulate` */
+    bool has_causes;       /* compulsory and capacity misses, and curves */
+    bool has_pseudonyms;
+    bool has_margins;   /* of the totals; no part of the program has any */
+    const char *sample; /* null, or the counts are estimates from this --sample */
     char *bytes;
 };
 
-/* "-" is standard input. Warns of a partial profile. */
+/* "-" is standard input. Warns of a partial profile, and of an estimate. */
 struct results *results_load(const char *path);
 void results_free(struct results *results);
 
@@ -39,6 +43,9 @@ struct results *results_adopt(const char *path, struct profile profile, char *by
 
 /* The value of a property, or `otherwise`. */
 const char *results_property(const struct results *results, const char *key, const char *otherwise);
+
+/* Such as "--sample=loops:1/10 simulated 12% of the trace". Release it with free. */
+char *results_estimate_text(const struct results *results);
 
 /* The command, else the trace, else the profile's path. */
 const char *results_subject(const struct results *results);
@@ -78,6 +85,14 @@ static inline uint64_t counts_accesses(const struct counts *counts)
 static inline uint64_t counts_misses(const struct counts *counts)
 {
     return counts_read_misses(counts) + counts->of[COUNTER_WRITE_MISSES];
+}
+
+/* What is left after the misses of a fully associative cache. Negative where sets do better than
+ * that, as in a loop over a little more than fits. */
+static inline int64_t counts_conflict(const struct counts *counts)
+{
+    return (int64_t)counts_misses(counts) - (int64_t)counts->of[COUNTER_COMPULSORY] -
+           (int64_t)counts->of[COUNTER_CAPACITY];
 }
 
 /* Bytes sent to the next level: as counted, or else a line for each write-back. */

@@ -14,20 +14,9 @@ enum {
     NEAREST_COUNT = 3
 };
 
-static unsigned parse_streams(const char *value)
-{
-    unsigned streams = 0;
-    char *copy = format_text("%s", value);
-    for (char *rest = copy; rest;)
-        streams |= 1U << options_stream(strsep(&rest, ","));
-    free(copy);
-    return streams;
-}
-
 void selection_parse(struct selection *selection)
 {
-    for (size_t i = 0; i < selection->stream_values.values.count; i++)
-        selection->streams |= parse_streams(selection->stream_values.values.at[i]);
+    selection->streams = options_streams(&selection->stream_values);
     for (size_t i = 0; i < selection->cache_values.values.count; i++) {
         const char *value = selection->cache_values.values.at[i];
         if (!strcmp(value, "all"))
@@ -200,7 +189,7 @@ const struct cache *selection_favourite(const struct cache_list *caches)
     return caches->list.at[0];
 }
 
-static bool filters_sites(const struct selection *selection)
+bool selection_filters_sites(const struct selection *selection)
 {
     const struct site_filter *filter = &selection->filter;
     return filter->function || filter->file || filter->object || filter->thread;
@@ -209,7 +198,7 @@ static bool filters_sites(const struct selection *selection)
 struct counts *selection_totals(const struct selection *selection, const struct results *results)
 {
     struct counts *totals = allocate(results->cache_count, sizeof *totals);
-    if (!filters_sites(selection)) {
+    if (!selection_filters_sites(selection)) {
         for (size_t i = 0; i < results->cache_count; i++)
             totals[i] = results->caches[i].total;
         return totals;
@@ -230,7 +219,7 @@ struct counts *selection_totals(const struct selection *selection, const struct 
 
 bool selection_matches(const struct selection *selection, const struct results *results)
 {
-    if (!filters_sites(selection))
+    if (!selection_filters_sites(selection))
         return true;
     struct groups all = groups_create(results, GROUP_ALL, &selection->filter);
     bool any = all.list.at[0].site_count;

@@ -37,6 +37,8 @@ void selection_free(struct selection *selection);
 
 bool selection_has_stream(const struct selection *selection, enum stream stream);
 
+bool selection_filters_sites(const struct selection *selection);
+
 /* The filters as they were typed, or "" for none. Release it with free. */
 char *selection_filter_text(const struct selection *selection);
 

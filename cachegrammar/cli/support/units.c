@@ -33,6 +33,11 @@ struct phrase units_count(uint64_t count)
     return phrase;
 }
 
+struct phrase units_signed(int64_t number)
+{
+    return number < 0 ? units_change(0 - (uint64_t)number, 0) : units_count((uint64_t)number);
+}
+
 struct phrase units_change(uint64_t before, uint64_t after)
 {
     if (after < before)

@@ -9,6 +9,7 @@ struct phrase {
 };
 
 struct phrase units_count(uint64_t count);                    /* "1,234,567" */
+struct phrase units_signed(int64_t number);                   /* "-1,234" */
 struct phrase units_change(uint64_t before, uint64_t after);  /* "+1,234", "-5" or "0" */
 struct phrase units_growth(uint64_t before, uint64_t after);  /* "+12.5%", "~0%" or "new" */
 struct phrase units_size(uint64_t bytes);                     /* exact: "1536 KiB" */

@@ -4,7 +4,7 @@
 #include "core/index.h"
 
 enum {
-    BATCH_TARGET = 1024 /* one more record always fits */
+    BATCH_TARGET = ACCESS_MAX_BATCH - BLOCK_MAX_STEPS /* one more record always fits */
 };
 
 /* A step remembers its latest site, so the index is asked only when a thread or path changes. */
@@ -37,7 +37,7 @@ struct access_reader {
     bool collecting;
     bool announced;                    /* the batch holds an order that has not been read */
     const uint64_t *words, *words_end; /* what is left of the latest run */
-    struct access batch[BATCH_TARGET + BLOCK_MAX_STEPS];
+    struct access batch[ACCESS_MAX_BATCH];
 };
 
 struct access_reader *access_reader_create(struct trace *trace)

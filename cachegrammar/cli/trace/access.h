@@ -36,6 +36,10 @@ struct access {
     uint8_t repeats; /* how many fetches after this one were folded into it */
 };
 
+enum {
+    ACCESS_MAX_BATCH = 1024 + BLOCK_MAX_STEPS
+};
+
 struct access_reader;
 
 /* The reader takes all the trace's items. With a null trace it waits for access_put. */
@@ -61,7 +65,8 @@ void access_settle_folds(struct access_reader *reader);
 /* How many of a site's counted fetches were folded. */
 uint64_t access_folded(const struct access_reader *reader, uint32_t site);
 
-/* The next accesses, valid until the next call. 0 at the end, and at the trace's first fault. */
+/* The next accesses, valid until the next call. 0 at the end, and at the trace's first fault.
+ * What is not an access comes alone. */
 size_t access_read(struct access_reader *reader, const struct access **batch);
 
 /* Covers all accesses delivered so far. */

@@ -1,10 +1,13 @@
-/* The reader copies items into a ring of batches, and every engine goes through every batch. The
- * ring bounds memory: the reader waits for the slowest engine. */
+/* The reader copies items into a ring of batches, and every worker goes through every batch. The
+ * ring bounds memory: the reader waits for the slowest worker. */
 #include "cli/trace/crew.h"
 
 #include "cli/support/errors.h"
+#include "cli/support/options.h"
 
 #include <pthread.h>
+#include <sched.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -15,7 +18,7 @@ enum {
 };
 
 struct batch {
-    uint32_t readers; /* engines that have yet to finish it; under the ring's lock */
+    uint32_t readers; /* workers that have yet to finish it; under the ring's lock */
     uint32_t item_count;
     struct item items[BATCH_ITEMS];
     struct step steps[BATCH_STEPS];
@@ -30,10 +33,10 @@ struct ring {
     struct batch batches[RING_BATCHES];
 };
 
-struct worker {
+struct shift {
     pthread_t thread;
     struct ring *ring;
-    struct engine *engine;
+    struct worker worker;
 };
 
 /* Null once the trace has ended. */
@@ -49,18 +52,18 @@ static struct batch *await_batch(struct ring *ring, uint64_t number)
 
 static void *work(void *context)
 {
-    struct worker *worker = context;
-    struct ring *ring = worker->ring;
+    struct worker worker = ((struct shift *)context)->worker;
+    struct ring *ring = ((struct shift *)context)->ring;
     struct batch *batch;
     for (uint64_t number = 0; (batch = await_batch(ring, number)); number++) {
         for (uint32_t i = 0; i < batch->item_count; i++)
-            item_apply(&batch->items[i], worker->engine);
+            worker.take(worker.context, &batch->items[i]);
         pthread_mutex_lock(&ring->lock);
         if (--batch->readers == 0)
             pthread_cond_signal(&ring->emptied);
         pthread_mutex_unlock(&ring->lock);
     }
-    engine_settle(worker->engine);
+    worker.finish(worker.context);
     return NULL;
 }
 
@@ -105,49 +108,61 @@ static void feed(struct ring *ring, struct trace *trace, uint32_t readers)
     pthread_mutex_unlock(&ring->lock);
 }
 
-static void run_on_threads(struct crew *crew, struct trace *trace)
+static void run_on_threads(const struct crew *crew, struct trace *trace)
 {
     struct ring *ring = host_alloc(sizeof *ring);
     pthread_mutex_init(&ring->lock, NULL);
     pthread_cond_init(&ring->filled, NULL);
     pthread_cond_init(&ring->emptied, NULL);
-    struct worker workers[SWEEP_MAX_GRIDS];
-    uint32_t count = crew->count;
+    uint32_t count = (uint32_t)crew->workers.count;
+    struct shift *shifts = allocate(count, sizeof *shifts);
     for (uint32_t i = 0; i < count; i++) {
-        workers[i] = (struct worker){.ring = ring, .engine = crew->engines[i]};
-        int error = pthread_create(&workers[i].thread, NULL, work, &workers[i]);
+        shifts[i] = (struct shift){.ring = ring, .worker = crew->workers.at[i]};
+        int error = pthread_create(&shifts[i].thread, NULL, work, &shifts[i]);
         if (error)
             fail("cannot start a thread: %s; --jobs=1 needs none", strerror(error));
     }
     feed(ring, trace, count);
     for (uint32_t i = 0; i < count; i++)
-        pthread_join(workers[i].thread, NULL);
+        pthread_join(shifts[i].thread, NULL);
+    free(shifts);
     pthread_cond_destroy(&ring->emptied);
     pthread_cond_destroy(&ring->filled);
     pthread_mutex_destroy(&ring->lock);
     host_free(ring, sizeof *ring);
 }
 
-struct crew crew_analyze(struct trace *trace, const struct sweep *sweep, uint32_t jobs)
+uint32_t crew_jobs(const char *option)
 {
-    struct grid grids[SWEEP_MAX_GRIDS];
-    uint32_t grid_count = sweep_grids(sweep, grids);
-    struct crew crew = {.count = jobs < grid_count ? jobs : grid_count};
-    for (uint32_t part = 0; part < crew.count; part++)
-        crew.engines[part] = engine_create(
-            &(struct engine_setup){.sweep = *sweep, .part = part, .parts = crew.count});
-    if (jobs == 1) {
-        for (struct item item; trace_next(trace, &item);)
-            item_apply(&item, crew.engines[0]);
-        engine_settle(crew.engines[0]);
-    } else {
-        run_on_threads(&crew, trace);
+    if (option) {
+        uint64_t jobs = options_count("--jobs", option);
+        if (!jobs)
+            fail_usage("--jobs=%s: at least one job is needed, as in --jobs=2", option);
+        return jobs < SWEEP_MAX_GRIDS ? (uint32_t)jobs : SWEEP_MAX_GRIDS;
     }
-    return crew;
+    cpu_set_t usable;
+    /* It fails only where there are more cores than the set can hold. */
+    return sched_getaffinity(0, sizeof usable, &usable) == 0 ? (uint32_t)CPU_COUNT(&usable)
+                                                             : SWEEP_MAX_GRIDS;
+}
+
+void crew_run(const struct crew *crew, struct trace *trace, uint32_t jobs)
+{
+    if (jobs > 1) {
+        run_on_threads(crew, trace);
+        return;
+    }
+    const struct worker *workers = crew->workers.at;
+    for (struct item item; trace_next(trace, &item);)
+        for (size_t i = 0; i < crew->workers.count; i++)
+            workers[i].take(workers[i].context, &item);
+    for (size_t i = 0; i < crew->workers.count; i++)
+        workers[i].finish(workers[i].context);
 }
 
 void crew_free(struct crew *crew)
 {
-    while (crew->count)
-        engine_destroy(crew->engines[--crew->count]);
+    for (size_t i = 0; i < crew->workers.count; i++)
+        crew->workers.at[i].destroy(crew->workers.at[i].context);
+    ARRAY_FREE(crew->workers);
 }

@@ -1,17 +1,34 @@
-/* Engines that share a sweep, each on a core of its own, while the caller reads the trace. */
+/* Workers that each take all of a trace's items, on a core of their own, while the caller reads. */
 #ifndef CACHEGRAMMAR_CLI_TRACE_CREW_H
 #define CACHEGRAMMAR_CLI_TRACE_CREW_H
 
 #include "cli/trace/trace.h"
 
-struct crew {
-    struct engine *engines[SWEEP_MAX_GRIDS];
-    uint32_t count;
+#define OPTION_JOBS(target)                                                                        \
+    {                                                                                              \
+        .name = "--jobs", .letter = 'j', .value = "N", .help = "cores to use [all]",               \
+        .text = (target)                                                                           \
+    }
+
+struct worker {
+    void (*take)(void *context, const struct item *item);
+    void (*finish)(void *context); /* after the last item */
+    void (*destroy)(void *context);
+    void *context;
 };
 
-/* Runs all the trace's items through at most `jobs` engines, and returns them settled. With one
- * job there is no second thread. */
-struct crew crew_analyze(struct trace *trace, const struct sweep *sweep, uint32_t jobs);
+/* Zeroed, it is empty and ready. */
+struct crew {
+    ARRAY(struct worker) workers;
+};
+
+/* From the value of --jobs, which may be null. */
+uint32_t crew_jobs(const char *option);
+
+/* With one job there is no second thread. */
+void crew_run(const struct crew *crew, struct trace *trace, uint32_t jobs);
+
+/* Destroys the workers too. */
 void crew_free(struct crew *crew);
 
 #endif

@@ -3,6 +3,7 @@
 #include "cli/support/errors.h"
 #include "cli/support/units.h"
 #include "cli/trace/progress.h"
+#include "cli/trace/spool.h"
 #include "cli/trace/text.h"
 #include "core/array.h"
 #include "profile/format.h"
@@ -14,6 +15,8 @@
 
 struct trace {
     char *name;
+    struct spool spool; /* zero unless the trace is rewindable */
+    bool shows_progress;
     struct input *input;
     struct catalog *catalog;
     /* At most one of these two. */
@@ -50,11 +53,17 @@ static size_t read_bytes(void *context, void *bytes, size_t count)
     return input_read(((struct trace *)context)->input, bytes, count);
 }
 
+static size_t find_property(const struct trace *trace, const char *key)
+{
+    size_t place = 0;
+    while (place < trace->properties.count && strcmp(trace->properties.at[place].key, key) != 0)
+        place++;
+    return place;
+}
+
 static void set_property(struct trace *trace, const char *key, const char *value)
 {
-    size_t i = 0;
-    while (i < trace->properties.count && strcmp(trace->properties.at[i].key, key) != 0)
-        i++;
+    size_t i = find_property(trace, key);
     if (i == trace->properties.count)
         *ARRAY_PUSH(trace->properties) = (struct trace_property){format_text("%s", key), NULL};
     free((char *)trace->properties.at[i].value);
@@ -64,8 +73,9 @@ static void set_property(struct trace *trace, const char *key, const char *value
 /* A key occurs once in a profile, and these are for whoever makes it to give. */
 static bool describes_the_analysis(const char *key)
 {
-    static const char *const keys[] = {"producer", "version", "trace", "model",
-                                       "core",     "threads", "runs"};
+    static const char *const keys[] = {"producer", "version", "trace",    "model",
+                                       "core",     "threads", "runs",     "tags",
+                                       "sample",   "seed",    "simulated"};
     for (size_t i = 0; i < LENGTH_OF(keys); i++)
         if (strcmp(key, keys[i]) == 0)
             return true;
@@ -113,10 +123,8 @@ static void open_recording(struct trace *trace)
     }
 }
 
-struct trace *trace_open(const char *path)
+static void begin_reading(struct trace *trace, const char *path)
 {
-    struct trace *trace = host_alloc(sizeof *trace);
-    trace->name = format_text("%s", strcmp(path, "-") == 0 ? "standard input" : path);
     trace->catalog = catalog_create();
     trace->input = input_open(path);
     for (size_t i = 0; i < LENGTH_OF(foreign); i++)
@@ -130,10 +138,28 @@ struct trace *trace_open(const char *path)
         trace->input = input_as_text(trace->input);
         trace->text = text_reader_create(trace->input);
     }
+}
+
+static struct trace *open_named(const char *path, struct spool spool)
+{
+    struct trace *trace = host_alloc(sizeof *trace);
+    trace->name = format_text("%s", strcmp(path, "-") == 0 ? "standard input" : path);
+    trace->spool = spool;
+    begin_reading(trace, spool.path ? spool.path : path);
     return trace;
 }
 
-void trace_close(struct trace *trace)
+struct trace *trace_open(const char *path)
+{
+    return open_named(path, (struct spool){0});
+}
+
+struct trace *trace_open_rewindable(const char *path)
+{
+    return open_named(path, spool_create(path));
+}
+
+static void end_reading(struct trace *trace)
 {
     progress_end(&trace->progress);
     if (trace->decoder)
@@ -148,12 +174,28 @@ void trace_close(struct trace *trace)
     }
     ARRAY_FREE(trace->properties);
     free(trace->error);
+}
+
+void trace_rewind(struct trace *trace)
+{
+    end_reading(trace);
+    *trace = (struct trace){trace->name, trace->spool, .shows_progress = trace->shows_progress};
+    begin_reading(trace, trace->spool.path);
+    if (trace->shows_progress)
+        progress_begin(&trace->progress);
+}
+
+void trace_close(struct trace *trace)
+{
+    end_reading(trace);
+    spool_free(&trace->spool);
     free(trace->name);
     host_free(trace, sizeof *trace);
 }
 
 void trace_show_progress(struct trace *trace)
 {
+    trace->shows_progress = true;
     progress_begin(&trace->progress);
 }
 
@@ -247,9 +289,25 @@ size_t trace_properties(const struct trace *trace, const struct trace_property *
     return trace->properties.count;
 }
 
-void trace_write_properties(const struct trace *trace, struct profile_writer *writer)
+const char *trace_property(const struct trace *trace, const char *key)
 {
-    profile_writer_property(writer, "trace", trace->name);
+    size_t place = find_property(trace, key);
+    return place < trace->properties.count ? trace->properties.at[place].value : NULL;
+}
+
+const char *trace_subject(const struct trace *trace)
+{
+    const char *command = trace_property(trace, "command");
+    return command ? command : trace->name;
+}
+
+void trace_write_properties(const struct trace *trace, const char *producer, bool is_temporary,
+                            struct profile_writer *writer)
+{
+    profile_writer_property(writer, "producer", producer);
+    profile_writer_property(writer, "version", PACKAGE_VERSION);
+    if (!is_temporary)
+        profile_writer_property(writer, "trace", trace->name);
     for (size_t i = 0; i < trace->properties.count; i++)
         profile_writer_property(writer, trace->properties.at[i].key, trace->properties.at[i].value);
 }

@@ -1,5 +1,5 @@
 /* Any TRACE, told apart by content: a recording, or a din, extended din or Lackey file; plain, gzip
- * or zstd; from a file or a pipe. It is read once, in bounded memory, and all that it delivers has
+ * or zstd; from a file or a pipe. It is read in bounded memory, and all that it delivers has
  * been validated.
  *
  *     struct trace *trace = trace_open(path);
@@ -34,6 +34,12 @@ struct trace;
 struct trace *trace_open(const char *path);
 void trace_close(struct trace *trace);
 
+/* The same, for reading twice. What is not a regular file is first copied into $TMPDIR. */
+struct trace *trace_open_rewindable(const char *path);
+
+/* Begins again, with a new catalog. */
+void trace_rewind(struct trace *trace);
+
 /* From now on shows how much has been read, if standard error is a terminal. */
 void trace_show_progress(struct trace *trace);
 
@@ -59,7 +65,15 @@ struct trace_property {
 
 size_t trace_properties(const struct trace *trace, const struct trace_property **properties);
 
-/* Those, and "trace". The caller adds "producer", "version" and what describes its model. */
-void trace_write_properties(const struct trace *trace, struct profile_writer *writer);
+/* Null if absent. */
+const char *trace_property(const struct trace *trace, const char *key);
+
+/* The command, else the trace's name. */
+const char *trace_subject(const struct trace *trace);
+
+/* Those, "producer", "version" and, unless the file is temporary, "trace". The caller adds what
+ * describes its model. */
+void trace_write_properties(const struct trace *trace, const char *producer, bool is_temporary,
+                            struct profile_writer *writer);
 
 #endif

@@ -1,4 +1,4 @@
-#include "cli/simulate/child.h"
+#include "cli/run/child.h"
 
 #include "cli/support/errors.h"
 

@@ -1,4 +1,4 @@
-#include "cli/simulate/run_names.h"
+#include "cli/run/run_names.h"
 
 #include "cli/support/errors.h"
 #include "cli/support/output_file.h"

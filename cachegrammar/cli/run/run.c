@@ -1,6 +1,7 @@
-#include "cli/run.h"
+#include "cli/run/run.h"
 
-#include "cli/simulate/run_core.h"
+#include "cli/analyze/analysis.h"
+#include "cli/run/replayers.h"
 #include "cli/subcommands.h"
 #include "cli/support/errors.h"
 #include "cli/support/options.h"
@@ -26,6 +27,8 @@ static const struct option_spec option_specs[] = {
      .value = "NAME",
      .help =
          "simulate that core's caches, not a sweep; the\noptions of 'simulate' change the preset"},
+    OPTION_CAUSES(NULL),
+    OPTION_TAGS(NULL),
     {.name = "--callers", .value = "N", .help = "keep N callers apart for each function [0]"},
     {.name = "--collect-atstart", .value = "yes|no", .help = "count from the start [yes]"},
     {.name = "--toggle-collect", .value = "PATTERN", .help = "count only inside these functions"},
@@ -130,7 +133,7 @@ int run_main(int argc, char **argv)
     if (next == argc)
         fail_usage("no program is given; usage: cachegrammar " USAGE);
     request.program = argv + next;
-    if (run_core_is_wanted(&request))
-        run_core(&request);
+    run_if_simulated(&request);
+    run_if_analysed(&request);
     run_exec(&request);
 }

@@ -1,6 +1,6 @@
-/* The names of the files that `run --core` leaves, by the rules of tool/destination.h. */
-#ifndef CACHEGRAMMAR_CLI_SIMULATE_RUN_NAMES_H
-#define CACHEGRAMMAR_CLI_SIMULATE_RUN_NAMES_H
+/* The names of the files that a recorded run leaves, by the rules of tool/destination.h. */
+#ifndef CACHEGRAMMAR_CLI_RUN_RUN_NAMES_H
+#define CACHEGRAMMAR_CLI_RUN_RUN_NAMES_H
 
 #include <stdbool.h>
 

@@ -2,8 +2,8 @@
  *
  * Between child_shield and child_leave no ordinary signal ends this process: one that another
  * process sends is passed to the running child. Children start with the signal state of before. */
-#ifndef CACHEGRAMMAR_CLI_SIMULATE_CHILD_H
-#define CACHEGRAMMAR_CLI_SIMULATE_CHILD_H
+#ifndef CACHEGRAMMAR_CLI_RUN_CHILD_H
+#define CACHEGRAMMAR_CLI_RUN_CHILD_H
 
 #include <sys/types.h>
 

@@ -1,12 +1,11 @@
-#include "cli/simulate/run_core.h"
+#include "cli/run/recorded.h"
 
-#include "cli/simulate/child.h"
-#include "cli/simulate/model_options.h"
-#include "cli/simulate/replay.h"
-#include "cli/simulate/run_names.h"
+#include "cli/run/child.h"
+#include "cli/run/run_names.h"
 #include "cli/support/errors.h"
 #include "cli/support/output_file.h"
 #include "cli/support/text.h"
+#include "cli/trace/spool.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -24,34 +23,19 @@ static const char *const quiet_and_cheap[] = {
     "--I1=1M,1,64", "--D1=1M,1,64",    "--LL=1M,1,64", "--threads=shared", "--grammar=never"};
 
 struct plan {
-    struct model model;
+    const struct replayer *replayer;
     struct run_request tool;
     struct run_name profile;
     struct run_name recording; /* a null pattern: none is kept */
     bool quiet, accept_partial;
     char *directory;
     char *first;         /* the program that was started, as run_name_path takes it */
-    const char *program; /* the one being simulated, likewise */
+    const char *program; /* the one being replayed, likewise */
 };
 
 static const char *after(const char *text, const char *prefix)
 {
     return strncmp(text, prefix, strlen(prefix)) ? NULL : text + strlen(prefix);
-}
-
-static bool is_sweep_option(const char *option)
-{
-    struct sweep sweep = sweep_defaults();
-    struct sweep_message why;
-    return sweep_option(&sweep, option, &why) != SWEEP_UNKNOWN_OPTION;
-}
-
-bool run_core_is_wanted(const struct run_request *request)
-{
-    for (size_t i = 0; i < request->options.count; i++)
-        if (model_is_option(request->options.at[i]) && !is_sweep_option(request->options.at[i]))
-            return true;
-    return false;
 }
 
 static void take_option(struct plan *plan, const char *option)
@@ -64,18 +48,14 @@ static void take_option(struct plan *plan, const char *option)
         plan->quiet = true;
     else if (!strcmp(option, "--partial"))
         plan->accept_partial = true;
-    else if (is_sweep_option(option))
-        fail_usage("%s is for a sweep, but this run simulates one hierarchy; to get both, run "
-                   "with --record=FILE and then use 'cachegrammar simulate FILE'",
-                   option);
     else
         *ARRAY_PUSH(plan->tool.options) = option;
 }
 
-static struct plan plan_of(const struct run_request *request)
+static struct plan plan_of(const struct run_request *request, const struct replayer *replayer)
 {
     struct plan plan = {
-        .model = model_from_options(request->options.at, request->options.count),
+        .replayer = replayer,
         .tool.program = request->program,
         .profile = {"--output", "cachegrammar.out.%p", "cachegrammar.out.%p"},
         .recording = {"--record", NULL, "cachegrammar.rec.%p"},
@@ -88,7 +68,7 @@ static struct plan plan_of(const struct run_request *request)
     for (size_t i = 0; i < request->options.count; i++) {
         if (!strcmp(request->options.at[i], "--trace-children=yes"))
             plan.tool.options.at[forks] = "--record-forks=yes";
-        if (!model_is_option(request->options.at[i]))
+        if (!replayer->owns(request->options.at[i]))
             take_option(&plan, request->options.at[i]);
     }
     if (plan.recording.pattern && !strcmp(plan.recording.pattern, plan.profile.pattern))
@@ -107,8 +87,7 @@ static void add_destination(struct plan *plan, const char *option, const char *p
 
 static void make_directory(struct plan *plan)
 {
-    const char *parent = getenv("TMPDIR");
-    parent = parent && *parent ? parent : P_tmpdir;
+    const char *parent = spool_directory();
     plan->directory = format_text("%s/cachegrammar-XXXXXX", parent);
     if (!mkdtemp(plan->directory))
         fail("cannot make a directory for the recording in %s: %s; TMPDIR chooses another place",
@@ -139,7 +118,7 @@ static void copy_file(const char *from, const char *to)
     output_file_commit(&output);
 }
 
-static void simulate_in_child(const void *context)
+static void replay_in_child(const void *context)
 {
     const struct plan *plan = context;
     char *trace = format_text("%s/" RECORDING_PREFIX "%s", plan->directory, plan->program);
@@ -150,18 +129,15 @@ static void simulate_in_child(const void *context)
         output_file_protect(profile, kept);
         free(kept);
     }
-    struct replay_request request = {&plan->model,         trace,       profile,
-                                     plan->accept_partial, plan->quiet, .trace_is_temporary = true};
-    struct replay replay = replay_trace(&request);
-    if (!plan->quiet && dup2(STDERR_FILENO, STDOUT_FILENO) >= 0)
-        replay_print(&replay, FORMAT_TEXT);
-    results_free(replay.results);
+    plan->replayer->replay(
+        plan->replayer->context,
+        &(struct recorded_files){trace, profile, plan->accept_partial, plan->quiet});
     free(profile);
     free(trace);
 }
 
-/* Returns the status of the last simulation that failed, or 0. */
-static int simulate_all(struct plan *plan)
+/* Returns the status of the last replay that failed, or 0. */
+static int replay_all(struct plan *plan)
 {
     struct dirent **entries = NULL;
     int count = scandir(plan->directory, &entries, NULL, versionsort);
@@ -173,7 +149,7 @@ static int simulate_all(struct plan *plan)
         plan->program = after(entries[i]->d_name, RECORDING_PREFIX);
         unrecorded += (after(entries[i]->d_name, PROFILE_PREFIX) != NULL) - (plan->program != NULL);
         if (plan->program && !WIFSIGNALED(failure)) {
-            int status = child_run(simulate_in_child, plan, NULL);
+            int status = child_run(replay_in_child, plan, NULL);
             failure = status ? status : failure;
         }
         free(entries[i]);
@@ -197,10 +173,15 @@ static void remove_directory(const char *path)
         warning("cannot remove %s: %s", path, strerror(errno));
 }
 
-/* All that can fail happens in children, so that this process always gets to clean up. */
-void run_core(const struct run_request *request)
+bool recorded_print_to_stderr(void)
 {
-    struct plan plan = plan_of(request);
+    return dup2(STDERR_FILENO, STDOUT_FILENO) >= 0;
+}
+
+/* All that can fail happens in children, so that this process always gets to clean up. */
+void run_recorded(const struct run_request *request, const struct replayer *replayer)
+{
+    struct plan plan = plan_of(request, replayer);
     child_shield();
     int status = child_run(probe_in_child, &plan.profile, NULL);
     if (!status && plan.recording.pattern)
@@ -212,7 +193,7 @@ void run_core(const struct run_request *request)
     pid_t pid = 0;
     status = child_run(record_in_child, &plan.tool, &pid);
     plan.first = format_text("%d", (int)pid);
-    int failure = simulate_all(&plan);
+    int failure = replay_all(&plan);
     remove_directory(plan.directory);
     child_leave(status && !WIFSIGNALED(failure) ? status : failure);
 }

@@ -1,6 +1,6 @@
 /* Starts a program under the Valgrind tool. */
-#ifndef CACHEGRAMMAR_CLI_RUN_H
-#define CACHEGRAMMAR_CLI_RUN_H
+#ifndef CACHEGRAMMAR_CLI_RUN_RUN_H
+#define CACHEGRAMMAR_CLI_RUN_RUN_H
 
 #include "core/array.h"
 

@@ -1,0 +1,30 @@
+/* Finds every stretch of a trace in which one loop iterates steadily. Such stretches overlap, as
+ * loops nest and have several branches. */
+#ifndef CACHEGRAMMAR_CLI_SAMPLE_LOOP_FINDER_H
+#define CACHEGRAMMAR_CLI_SAMPLE_LOOP_FINDER_H
+
+#include "cli/sample/code_mix.h"
+#include "cli/trace/trace.h"
+
+enum {
+    LOOP_FEWEST_ITERATIONS = 5, /* that are simulated */
+    /* A loop with less than one part in this of the run is not worth sampling. */
+    LOOP_SMALLEST_PART = 500
+};
+
+struct loop {
+    uint64_t head;       /* the target of its branch, or its number among the marked loops */
+    uint64_t start, end; /* the times at which its first and its last iteration begin */
+    uint64_t iterations; /* from the one to the other */
+};
+
+struct loops {
+    ARRAY(struct loop) list;
+    bool marked;           /* the trace has markers, so its branches are not looked at */
+    uint64_t instructions; /* of the whole trace */
+};
+
+/* Reads all of the trace, and fills a zeroed `mix`. */
+struct loops loops_find(struct trace *trace, struct code_mix *mix);
+
+#endif
