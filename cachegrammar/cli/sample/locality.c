@@ -22,28 +22,6 @@ struct locality {
     double decay[FARTHEST + 1];
 };
 
-/* The index describes the trace, whatever happens to caches. */
-static void *open_nothing(struct probe *probe)
-{
-    (void)probe;
-    return NULL;
-}
-
-static void close_nothing(void *caches)
-{
-    (void)caches;
-}
-
-static void ignore_upkeep(void *caches, struct block_upkeep order)
-{
-    (void)caches, (void)order;
-}
-
-static void keep_counts(struct probe *probe)
-{
-    (void)probe;
-}
-
 /* `repeats` more references follow at once. */
 static inline void refer(struct locality *self, uint64_t block, uint32_t repeats)
 {
@@ -58,24 +36,23 @@ static inline void refer(struct locality *self, uint64_t block, uint32_t repeats
     self->now += 1 + repeats;
 }
 
-static void run(struct probe *probe, void *caches, const struct access *accesses, size_t count)
+static void run(struct probe *probe, void *caches, struct access_list accesses)
 {
     (void)caches;
     struct locality *self = (struct locality *)probe;
-    for (const struct access *access = accesses; access < accesses + count; access++) {
-        uint64_t last = access_last_byte(access, probe->line_bits) >> probe->line_bits;
-        for (uint64_t block = access->address >> probe->line_bits; UNLIKELY(block < last); block++)
-            refer(self, block, 0);
-        refer(self, last, access->repeats);
+    for (size_t i = 0; i < accesses.count; i++) {
+        struct block_span span = access_blocks(accesses.at[i], probe->lines);
+        for (; UNLIKELY(span.first < span.last); span.first++)
+            refer(self, span.first, 0);
+        refer(self, span.last, accesses.at[i]->repeats);
     }
 }
 
 struct probe *locality_create(enum stream stream, uint32_t line_bytes)
 {
-    static const struct probe_kind kind = {open_nothing, close_nothing, run, ignore_upkeep,
-                                           keep_counts};
+    static const struct probe_kind kind = {.run = run}; /* it describes the trace, not caches */
     struct locality *self = host_alloc(sizeof *self);
-    self->probe = probe_make(&kind, stream, line_bytes);
+    self->probe = probe_make(&kind, stream, line_bytes, 0);
     numbering_init(&self->numbering);
     self->now = FARTHEST; /* so that a first reference is far from time 0 */
     for (int distance = 0; distance < FARTHEST; distance++)

@@ -1,5 +1,5 @@
 /* The whole run keeps a count for every distance. A site needs only the sizes that the grids have,
- * so it counts distances in bands: band b holds those from the b-th size up to the next. */
+ * so it counts distances in bands: band b holds those that reach b of the sizes. */
 #include "cli/stacks/curve_probe.h"
 
 #include "cli/stacks/lru_stack.h"
@@ -30,16 +30,15 @@ struct curve_probe {
     struct distance_counts at_any_size;
 };
 
-struct curve_caches {
-    struct lru_stack *stack;
-    uint64_t latest; /* the tag of the latest touch, plus one */
-    bool written;
-};
-
 static uint32_t class_of(uint32_t distance)
 {
     uint32_t place = 32 - LEADING_BITS - (uint32_t)__builtin_clz(distance | CLASSES_PER_PLACE);
     return place * CLASSES_PER_PLACE + (distance >> place);
+}
+
+static uint32_t band_of(const struct curve_probe *self, uint32_t distance)
+{
+    return self->sizes_reached[class_of(distance)];
 }
 
 static uint32_t lines_of(const struct grid *grid, uint32_t cell)
@@ -50,28 +49,23 @@ static uint32_t lines_of(const struct grid *grid, uint32_t cell)
 
 static bool serves(const struct curve_probe *self, const struct grid *grid)
 {
-    return grid->stream == self->probe.stream && grid->line_bytes == 1U << self->probe.line_bits;
+    return grid->stream == self->probe.stream && grid->line_bytes == 1U << self->probe.lines.bits;
 }
 
 static void *open_caches(struct probe *probe)
 {
     (void)probe;
-    struct curve_caches *caches = host_alloc(sizeof *caches);
-    caches->stack = lru_stack_create();
-    return caches;
+    return lru_stack_create();
 }
 
-static void close_caches(void *caches)
+static void close_caches(void *stack)
 {
-    lru_stack_destroy(((struct curve_caches *)caches)->stack);
-    host_free(caches, sizeof(struct curve_caches));
+    lru_stack_destroy(stack);
 }
 
-static void upkeep(void *context, struct block_upkeep order)
+static void upkeep(void *stack, struct block_upkeep order)
 {
-    struct curve_caches *caches = context;
-    lru_stack_upkeep(caches->stack, order);
-    caches->latest = 0;
+    lru_stack_upkeep(stack, order);
 }
 
 static void forget_counts(struct probe *probe)
@@ -102,32 +96,28 @@ static inline void count_misses(struct curve_probe *self, const struct access *a
         ++*sheet_row(&self->by_site, access->site, COUNTER_COMPULSORY);
         return;
     }
-    uint32_t reached = self->sizes_reached[class_of(distance)];
-    if (reached)
-        sheet_row(&self->by_site, access->site, COUNTER_CAPACITY)[reached - 1]++;
+    sheet_row(&self->by_site, access->site, COUNTER_CAPACITY)[band_of(self, distance)]++;
 }
 
-static void run(struct probe *probe, void *context, const struct access *accesses, size_t count)
+/* Counts at distance 0 are never read, and cost less than a branch would. */
+static void run(struct probe *probe, void *stack, struct access_list accesses)
 {
     struct curve_probe *self = (struct curve_probe *)probe;
-    struct curve_caches *caches = context;
-    for (const struct access *access = accesses; access < accesses + count; access++) {
+    for (size_t i = 0; i < accesses.count; i++) {
+        const struct access *access = accesses.at[i];
         bool dirties = (probe->stream == STREAM_D) & access_dirties(access);
-        uint64_t block = access->address >> probe->line_bits;
-        uint64_t last = access_last_byte(access, probe->line_bits) >> probe->line_bits;
+        struct block_span span = access_blocks(access, probe->lines);
         uint32_t greatest = 0;
         do {
-            uint64_t tag = pages_tag(probe->pages, block, probe->line_bits);
-            if ((caches->latest == tag + 1) & (caches->written >= dirties))
-                continue;
-            *caches = (struct curve_caches){caches->stack, tag + 1, dirties};
-            struct lru_touch touch = lru_stack_touch(caches->stack, tag, dirties);
+            struct lru_touch touch;
+            lru_stack_touch(stack, pages_tag(probe->pages, span.first, probe->lines.bits), dirties,
+                            &touch);
             uint32_t distance = touch.cold ? LRU_INFINITE : touch.distance;
             greatest = distance > greatest ? distance : greatest;
-            if (touch.dirtied_up_to && access->collecting)
+            if (LIKELY(access->collecting))
                 count_event(self, CURVE_WRITEBACKS, touch.dirtied_up_to);
-        } while (UNLIKELY(block++ < last));
-        if (greatest && access->collecting)
+        } while (UNLIKELY(span.first++ < span.last));
+        if (LIKELY(access->collecting))
             count_misses(self, access, greatest);
     }
 }
@@ -136,7 +126,7 @@ struct probe *curve_probe_create(const struct grid *grids, uint32_t grid_count, 
 {
     static const struct probe_kind kind = {open_caches, close_caches, run, upkeep, forget_counts};
     struct curve_probe *self = host_alloc(sizeof *self);
-    self->probe = probe_make(&kind, grids[first].stream, grids[first].line_bytes);
+    self->probe = probe_make(&kind, grids[first].stream, grids[first].line_bytes, 1);
     self->grids = grids;
     self->grid_count = grid_count;
     for (const struct grid *grid = grids; grid < grids + grid_count; grid++)
@@ -144,7 +134,7 @@ struct probe *curve_probe_create(const struct grid *grids, uint32_t grid_count, 
             self->sizes_reached[class_of(lines_of(grid, cell))] = 1;
     for (uint32_t class = 1; class < CLASSES; class ++)
         self->sizes_reached[class] += self->sizes_reached[class - 1];
-    self->by_site.width = self->sizes_reached[CLASSES - 1];
+    self->by_site.width = self->sizes_reached[CLASSES - 1] + 1U;
     return &self->probe;
 }
 
@@ -174,7 +164,7 @@ static void write_site(const struct curve_probe *self, uint32_t site, struct pro
         }
         if (bands && serves(self, grid)) {
             for (uint32_t cell = 0; cell < grid_cells(grid); cell++)
-                cells[cell] = from_band[self->sizes_reached[class_of(lines_of(grid, cell))] - 1];
+                cells[cell] = from_band[band_of(self, lines_of(grid, cell))];
             profile_writer_counts(writer, number, COUNTER_CAPACITY, cells);
         }
     }
@@ -190,7 +180,7 @@ void curve_probe_write_sites(const struct probe *probe, struct profile_writer *w
 void curve_probe_write_curve(const struct probe *probe, struct profile_writer *writer)
 {
     const struct curve_probe *self = (const struct curve_probe *)probe;
-    struct curve curve = {.stream = probe->stream, .line_bytes = 1U << probe->line_bits};
+    struct curve curve = {.stream = probe->stream, .line_bytes = 1U << probe->lines.bits};
     struct curve_point point = {.lines = 1};
     for (int counter = 0; counter < CURVE_COUNTERS; counter++) {
         point.counts[counter] = self->at_any_size.of[counter];

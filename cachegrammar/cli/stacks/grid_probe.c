@@ -4,7 +4,9 @@
 
 #include "cli/stacks/router.h"
 #include "cli/stacks/set_stacks.h"
+#include "cli/support/errors.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 /* A last level is indexed by physical addresses, which do not change with the alias. */
@@ -13,19 +15,10 @@ static void *open_caches(struct probe *probe)
     return set_stacks_create(&((struct grid_probe *)probe)->grid, probe->stream == STREAM_LL);
 }
 
-static void close_caches(void *caches)
-{
-    set_stacks_destroy(caches);
-}
-
-static void upkeep(void *caches, struct block_upkeep order)
-{
-    set_stacks_upkeep(caches, order);
-}
-
 static void forget_counts(struct probe *probe)
 {
-    grid_probe_free((struct grid_probe *)probe);
+    sheet_clear(&((struct grid_probe *)probe)->by_site);
+    sheet_clear(&((struct grid_probe *)probe)->by_set);
 }
 
 static inline void add_depths(double *row, const struct grid *grid, const struct depths *depths,
@@ -70,63 +63,65 @@ static inline bool is_simulated(const struct grid_probe *self, uint64_t block)
 
 /* An access that crosses lines is one miss, which only one set may count. It is that of the last
  * line that was not the most recent in its set, which is known for the sets left out too. */
-static void run_access(struct grid_probe *self, struct set_stacks *stacks,
-                       const struct access *access, bool dirties)
+static inline uint64_t find_owner(struct grid_probe *self, struct block_span span)
 {
-    uint32_t line_bits = self->probe.line_bits;
-    uint64_t block = access->address >> line_bits, owner = block;
-    uint64_t last = access_last_byte(access, line_bits) >> line_bits;
+    uint64_t owner = span.first;
+    do {
+        uint64_t *recent = &self->recent[span.first & (self->grid.first_sets - 1)];
+        owner = *recent == span.first + 1 ? owner : span.first;
+        *recent = span.first + 1;
+    } while (UNLIKELY(span.first++ < span.last));
+    return owner;
+}
+
+static void run_access(struct grid_probe *self, struct set_stacks *stacks,
+                       const struct access *access, struct block_span span, uint64_t owner)
+{
+    bool dirties = self->probe.stream == STREAM_D && access_dirties(access);
     struct depths deepest = {{0}};
     do {
-        uint64_t tag = pages_tag(self->probe.pages, block, line_bits);
-        struct recent_touch *recent = set_stacks_recent(stacks, block);
-        owner = recent_touch_is(recent, block, tag) ? owner : block;
-        if (!is_simulated(self, block))
-            *recent = (struct recent_touch){tag + 1, block, true};
-        if (set_stacks_repeats(stacks, block, tag, dirties))
+        if (!is_simulated(self, span.first))
             continue;
         struct set_touch touch;
-        set_stacks_touch(stacks, block, tag, dirties, &touch);
+        set_stacks_touch(stacks, span.first,
+                         pages_tag(self->probe.pages, span.first, self->probe.lines.bits), dirties,
+                         &touch);
         deepest = depths_greater(deepest, touch.found);
         if (access->collecting && dirties)
-            count_event(self, access->site, COUNTER_WRITEBACKS, block, &touch.dirtied);
+            count_event(self, access->site, COUNTER_WRITEBACKS, span.first, &touch.dirtied);
         if (access->collecting && touch.moved)
             count_pseudonym(self, access->site, &touch);
-    } while (block++ < last);
+    } while (span.first++ < span.last);
     if (access->collecting && is_simulated(self, owner))
         count_event(self, access->site, COUNTER_FETCH_MISSES + access_counter(access), owner,
                     &deepest);
 }
 
-static void run(struct probe *probe, void *caches, const struct access *accesses, size_t count)
+static void run(struct probe *probe, void *caches, struct access_list accesses)
 {
     struct grid_probe *self = (struct grid_probe *)probe;
-    uint32_t line_bits = probe->line_bits;
-    for (const struct access *access = accesses; access < accesses + count; access++) {
-        uint64_t block = access->address >> line_bits;
-        bool dirties = (probe->stream == STREAM_D) & access_dirties(access);
-        bool is_one_line = block == access->last >> line_bits;
-        if (is_one_line && !is_simulated(self, block))
-            *set_stacks_recent(caches, block) = (struct recent_touch){block + 1, block, true};
-        else if (!is_one_line ||
-                 !set_stacks_repeats(caches, block, pages_tag(probe->pages, block, line_bits),
-                                     dirties))
-            run_access(self, caches, access, dirties);
+    for (size_t i = 0; i < accesses.count; i++) {
+        struct block_span span = access_blocks(accesses.at[i], probe->lines);
+        uint64_t owner = self->weights ? find_owner(self, span) : span.first;
+        if (span.first != span.last || is_simulated(self, owner))
+            run_access(self, caches, accesses.at[i], span, owner);
     }
 }
 
 void grid_probe_init(struct grid_probe *probe, const struct grid *grid, const double *weights)
 {
-    static const struct probe_kind kind = {open_caches, close_caches, run, upkeep, forget_counts};
-    *probe =
-        (struct grid_probe){probe_make(&kind, grid->stream, grid->line_bytes), *grid, weights,
-                            .by_site.width = grid_cells(grid), .by_set.width = grid_cells(grid)};
+    static const struct probe_kind kind = {open_caches, set_stacks_destroy, run, set_stacks_upkeep,
+                                           forget_counts};
+    *probe = (struct grid_probe){
+        probe_make(&kind, grid->stream, grid->line_bytes, grid->first_sets), *grid, weights,
+        .by_site.width = grid_cells(grid), .by_set.width = grid_cells(grid)};
+    probe->recent = weights ? allocate(grid->first_sets, sizeof *probe->recent) : NULL;
 }
 
 void grid_probe_free(struct grid_probe *probe)
 {
-    sheet_clear(&probe->by_site);
-    sheet_clear(&probe->by_set);
+    forget_counts(&probe->probe);
+    free(probe->recent);
 }
 
 static void spread_row(double *row, const struct grid *grid, enum counter counter)

@@ -11,6 +11,7 @@ struct grid_probe {
     struct grid grid;
     /* Null, or how many sets each set of the smallest set count stands for; 0 leaves it out. */
     const double *weights;
+    uint64_t *recent;     /* with weights: the latest block of each set, plus one */
     struct sheet by_site; /* weighted */
     /* With weights: each set's own write-backs, and all its misses as COUNTER_READ_MISSES. */
     struct sheet by_set;

@@ -13,15 +13,30 @@ struct block_upkeep {
     bool invalidates;
 };
 
+struct access_list {
+    const struct access **at;
+    size_t count;
+};
+
+/* How a cache cuts accesses into blocks. */
+struct line_shape {
+    uint32_t bits;
+    uint32_t helper_bytes; /* as helper_cut takes them */
+};
+
+struct block_span {
+    uint64_t first, last;
+};
+
 struct probe;
 struct router;
 
 /* `caches` is what `open` returned: empty caches, for one thread if caches are private. Counts are
- * kept in the probe, and outlive them. */
+ * kept in the probe, and outlive them. Any function but `run` may be null. */
 struct probe_kind {
     void *(*open)(struct probe *probe);
     void (*close)(void *caches);
-    void (*run)(struct probe *probe, void *caches, const struct access *accesses, size_t count);
+    void (*run)(struct probe *probe, void *caches, struct access_list accesses);
     void (*upkeep)(void *caches, struct block_upkeep upkeep);
     void (*forget_counts)(struct probe *probe);
 };
@@ -29,25 +44,33 @@ struct probe_kind {
 struct probe {
     const struct probe_kind *kind;
     enum stream stream;
-    uint32_t line_bits;
-    /* The router fills in these two. */
+    struct line_shape lines;
+    /* Of its smallest cache: accesses that would hit there and change nothing may be left out. With
+     * 0 it gets them all. */
+    uint32_t sets;
+    /* The router fills in these two, and shortens `helper_bytes` to suit the reference caches. */
     const struct router *router;
     struct pages *pages; /* null unless tags are physical */
 };
 
 static inline struct probe probe_make(const struct probe_kind *kind, enum stream stream,
-                                      uint32_t line_bytes)
+                                      uint32_t line_bytes, uint32_t sets)
 {
-    return (struct probe){kind, stream, .line_bits = log2_of_power(line_bytes)};
+    return (struct probe){kind, stream, {log2_of_power(line_bytes), line_bytes}, .sets = sets};
 }
 
-/* The last byte of the access, as a cache with such lines sees it. */
-ALWAYS_INLINE uint64_t access_last_byte(const struct access *access, uint32_t line_bits)
+ALWAYS_INLINE uint64_t access_last_byte(const struct access *access, struct line_shape lines)
 {
     if (LIKELY(!access->helper))
         return access->last;
     return access->address +
-           (helper_cut((uint32_t)(access->last - access->address) + 1, 1U << line_bits) - 1);
+           (helper_cut((uint32_t)(access->last - access->address) + 1, lines.helper_bytes) - 1);
+}
+
+ALWAYS_INLINE struct block_span access_blocks(const struct access *access, struct line_shape lines)
+{
+    return (struct block_span){access->address >> lines.bits,
+                               access_last_byte(access, lines) >> lines.bits};
 }
 
 ALWAYS_INLINE bool access_dirties(const struct access *access)

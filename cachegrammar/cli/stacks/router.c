@@ -1,8 +1,8 @@
 #include "cli/stacks/router.h"
 
-#include "cli/stacks/set_stacks.h"
+#include "cli/stacks/filter_probe.h"
+#include "cli/stacks/sieve.h"
 #include "cli/support/errors.h"
-#include "core/filter.h"
 
 #include <stdlib.h>
 
@@ -10,25 +10,29 @@ struct site_accesses {
     uint64_t first_level[COUNTER_WRITES + 1], last_level[COUNTER_WRITES + 1];
 };
 
-/* All the caches of one thread, or of all if they are shared. */
+struct outlet {
+    struct probe *probe;
+    struct sieve sieve;
+};
+
+/* What each outlet's probe has opened for one thread, or for all if caches are shared. */
 struct thread_caches {
     uint64_t thread;
-    struct set_stacks *filters[STREAM_D + 1]; /* the reference L1s; null without a probe of LL */
-    void **of_probe;
+    void **of_outlet;
 };
 
 struct router {
     struct sweep sweep;
-    struct probe_list probes;
+    ARRAY(struct outlet) outlets;
     bool wants_ll;
-    uint32_t filter_line_bits[STREAM_D + 1];
-    uint32_t helper_line_bits;
+    struct filter_probe filters[STREAM_D + 1];
     struct pages *pages;
     struct access_reader *reader;
     ARRAY(struct site_accesses) sites;
     ARRAY(struct thread_caches) living;
     uint64_t thread;
-    struct access streams[STREAM_COUNT][ACCESS_MAX_BATCH];
+    const struct access *streams[STREAM_COUNT][ACCESS_MAX_BATCH], *sifted[ACCESS_MAX_BATCH];
+    struct access to_ll[ACCESS_MAX_BATCH];
 };
 
 static size_t find_caches(const struct router *router, uint64_t thread)
@@ -39,31 +43,27 @@ static size_t find_caches(const struct router *router, uint64_t thread)
     return place;
 }
 
-static const struct thread_caches *running_caches(struct router *router)
+static void **running_caches(struct router *router)
 {
     size_t place = find_caches(router, router->thread);
     if (place < router->living.count)
-        return &router->living.at[place];
-    struct thread_caches caches = {router->thread,
-                                   .of_probe = allocate(router->probes.list.count, sizeof(void *))};
-    for (enum stream stream = STREAM_I; router->wants_ll && stream <= STREAM_D; stream++) {
-        struct grid grid = filter_grid(router->sweep.reference[stream]);
-        caches.filters[stream] = set_stacks_create(&grid, false);
+        return router->living.at[place].of_outlet;
+    void **caches = allocate(router->outlets.count, sizeof(void *));
+    for (size_t i = 0; i < router->outlets.count; i++) {
+        struct probe *probe = router->outlets.at[i].probe;
+        caches[i] = probe->kind->open ? probe->kind->open(probe) : NULL;
     }
-    for (size_t i = 0; i < router->probes.list.count; i++)
-        caches.of_probe[i] = router->probes.list.at[i]->kind->open(router->probes.list.at[i]);
-    *ARRAY_PUSH(router->living) = caches;
-    return &router->living.at[place];
+    *ARRAY_PUSH(router->living) = (struct thread_caches){router->thread, caches};
+    return caches;
 }
 
 static void drop_caches(struct router *router, size_t place)
 {
     struct thread_caches *caches = &router->living.at[place];
-    for (enum stream stream = STREAM_I; router->wants_ll && stream <= STREAM_D; stream++)
-        set_stacks_destroy(caches->filters[stream]);
-    for (size_t i = 0; i < router->probes.list.count; i++)
-        router->probes.list.at[i]->kind->close(caches->of_probe[i]);
-    free(caches->of_probe);
+    for (size_t i = 0; i < router->outlets.count; i++)
+        if (caches->of_outlet[i])
+            router->outlets.at[i].probe->kind->close(caches->of_outlet[i]);
+    free(caches->of_outlet);
     *caches = router->living.at[--router->living.count];
 }
 
@@ -73,64 +73,64 @@ static void drop_all_caches(struct router *router)
         drop_caches(router, 0);
 }
 
-static inline bool misses_filter(const struct router *router, struct set_stacks *filter,
-                                 uint32_t line_bits, const struct access *access)
+static void run_stream(struct router *router, void **caches, enum stream stream, size_t count)
 {
-    bool missed = false;
-    uint64_t block = access->address >> line_bits;
-    uint64_t last = access_last_byte(access, line_bits) >> line_bits;
-    do {
-        uint64_t tag = pages_tag(router->pages, block, line_bits);
-        if (UNLIKELY(!set_stacks_repeats(filter, block, tag, false))) {
-            struct set_touch touch;
-            set_stacks_touch(filter, block, tag, false, &touch);
-            missed |= touch.found.at[0] == filter->ways;
-        }
-    } while (UNLIKELY(block++ < last));
-    return missed;
+    struct access_list all = {router->streams[stream], count};
+    for (size_t i = 0; i < router->outlets.count; i++) {
+        struct outlet *outlet = &router->outlets.at[i];
+        struct probe *probe = outlet->probe;
+        if (probe->stream == stream)
+            probe->kind->run(probe, caches[i],
+                             probe->sets ? sieve_sift(&outlet->sieve, all, router->sifted) : all);
+    }
 }
 
-static size_t find_ll_accesses(struct router *router, const struct thread_caches *caches,
-                               size_t count)
+/* The filters' misses point into one batch, so their addresses give their order. */
+static size_t merge_misses(struct router *router)
 {
-    struct access *to = router->streams[STREAM_LL];
-    for (const struct access *at = router->streams[STREAM_U], *end = at + count; at < end; at++) {
-        enum stream stream = at->kind != ACCESS_FETCH;
-        uint32_t line_bits = router->filter_line_bits[stream];
-        if (LIKELY(!misses_filter(router, caches->filters[stream], line_bits, at)))
-            continue;
-        router->sites.at[at->site].last_level[access_counter(at)] += at->collecting;
-        *to++ = (struct access){at->address, access_last_byte(at, line_bits), at->site, at->kind,
-                                .collecting = at->collecting};
+    const struct filter_probe *filters = router->filters;
+    size_t next[STREAM_D + 1] = {0};
+    size_t count = filters[STREAM_I].miss_count + filters[STREAM_D].miss_count;
+    for (size_t i = 0; i < count; i++) {
+        enum stream stream =
+            next[STREAM_I] == filters[STREAM_I].miss_count ||
+            (next[STREAM_D] < filters[STREAM_D].miss_count &&
+             filters[STREAM_D].misses[next[STREAM_D]] < filters[STREAM_I].misses[next[STREAM_I]]);
+        const struct access *miss = filters[stream].misses[next[stream]++];
+        router->sites.at[miss->site].last_level[access_counter(miss)] += miss->collecting;
+        router->to_ll[i] =
+            (struct access){miss->address, access_last_byte(miss, filters[stream].probe.lines),
+                            miss->site, miss->kind, .collecting = miss->collecting};
+        router->streams[STREAM_LL][i] = &router->to_ll[i];
     }
-    return (size_t)(to - router->streams[STREAM_LL]);
+    return count;
 }
 
 static void route(struct router *router, const struct access *batch, size_t count)
 {
     ARRAY_RESERVE(router->sites, access_site_count(router->reader));
+    struct site_accesses *sites = router->sites.at;
     size_t fetches = 0;
     for (size_t i = 0; i < count; i++) {
-        struct access access = batch[i];
-        if (UNLIKELY(access.helper))
-            access.last = access_last_byte(&access, router->helper_line_bits);
-        router->sites.at[access.site].first_level[access_counter(&access)] += access.collecting;
+        const struct access *access = &batch[i];
+        sites[access->site].first_level[access_counter(access)] += access->collecting;
         router->streams[STREAM_U][i] = access;
         router->streams[STREAM_I][fetches] = access;
         router->streams[STREAM_D][i - fetches] = access;
-        fetches += access.kind == ACCESS_FETCH;
+        fetches += access->kind == ACCESS_FETCH;
     }
-    const struct thread_caches *caches = running_caches(router);
-    size_t counts[STREAM_COUNT] = {
-        [STREAM_I] = fetches,
-        [STREAM_D] = count - fetches,
-        [STREAM_LL] = router->wants_ll ? find_ll_accesses(router, caches, count) : 0,
-        [STREAM_U] = count};
-    for (size_t i = 0; i < router->probes.list.count; i++) {
-        struct probe *probe = router->probes.list.at[i];
-        probe->kind->run(probe, caches->of_probe[i], router->streams[probe->stream],
-                         counts[probe->stream]);
-    }
+    void **caches = running_caches(router);
+    run_stream(router, caches, STREAM_I, fetches);
+    run_stream(router, caches, STREAM_D, count - fetches);
+    run_stream(router, caches, STREAM_U, count);
+    if (router->wants_ll)
+        run_stream(router, caches, STREAM_LL, merge_misses(router));
+}
+
+static void forget_recent(struct router *router)
+{
+    for (size_t i = 0; i < router->outlets.count; i++)
+        sieve_forget(&router->outlets.at[i].sieve);
 }
 
 struct upkeep_order {
@@ -142,21 +142,12 @@ static void upkeep_bytes(void *context, uint64_t first, uint64_t last)
 {
     const struct upkeep_order *order = context;
     const struct router *router = order->router;
-    for (size_t place = 0; place < router->living.count; place++) {
-        const struct thread_caches *caches = &router->living.at[place];
-        for (enum stream stream = STREAM_I; router->wants_ll && stream <= STREAM_D; stream++) {
-            uint32_t bits = router->filter_line_bits[stream];
-            set_stacks_upkeep(
-                caches->filters[stream],
-                (struct block_upkeep){first >> bits, last >> bits, order->invalidates});
-        }
-        for (size_t i = 0; i < router->probes.list.count; i++) {
-            const struct probe *probe = router->probes.list.at[i];
-            uint32_t bits = probe->line_bits;
-            probe->kind->upkeep(
-                caches->of_probe[i],
-                (struct block_upkeep){first >> bits, last >> bits, order->invalidates});
-        }
+    for (size_t i = 0; i < router->outlets.count; i++) {
+        const struct probe *probe = router->outlets.at[i].probe;
+        struct block_upkeep blocks = {first >> probe->lines.bits, last >> probe->lines.bits,
+                                      order->invalidates};
+        for (size_t place = 0; probe->kind->upkeep && place < router->living.count; place++)
+            probe->kind->upkeep(router->living.at[place].of_outlet[i], blocks);
     }
 }
 
@@ -172,15 +163,23 @@ static void upkeep(struct router *router, const struct access *range)
         pages_visit(router->pages, range->address, range->last, upkeep_bytes, &order);
 }
 
+static void forget_counts(struct router *router)
+{
+    ARRAY_FREE(router->sites);
+    for (size_t i = 0; i < router->outlets.count; i++) {
+        struct probe *probe = router->outlets.at[i].probe;
+        if (probe->kind->forget_counts)
+            probe->kind->forget_counts(probe);
+    }
+}
+
 static void obey(struct router *router, const struct access *order)
 {
+    forget_recent(router);
     if (order->kind == ACCESS_INVALIDATE || order->kind == ACCESS_COPY_BACK) {
         upkeep(router, order);
     } else if (order->kind == ACCESS_FORGET_COUNTS) {
-        for (size_t site = 0; site < router->sites.capacity; site++)
-            router->sites.at[site] = (struct site_accesses){0};
-        for (size_t i = 0; i < router->probes.list.count; i++)
-            router->probes.list.at[i]->kind->forget_counts(router->probes.list.at[i]);
+        forget_counts(router);
     } else if (router->sweep.private_caches && order->kind == ACCESS_SWITCH_THREAD) {
         router->thread = order->address;
     } else if (router->sweep.private_caches && order->kind == ACCESS_END_THREAD) {
@@ -193,8 +192,10 @@ static void obey(struct router *router, const struct access *order)
 static void take(void *context, const struct item *item)
 {
     struct router *router = context;
-    if (item->kind == ITEM_MAP && router->pages)
+    if (item->kind == ITEM_MAP && router->pages) {
         pages_map(router->pages, item->mapping);
+        forget_recent(router);
+    }
     access_put(router->reader, item);
     const struct access *batch;
     for (size_t count; (count = access_read(router->reader, &batch));) {
@@ -221,7 +222,7 @@ static void destroy(void *context)
     if (router->pages)
         pages_destroy(router->pages);
     access_reader_destroy(router->reader);
-    ARRAY_FREE(router->probes.list);
+    ARRAY_FREE(router->outlets);
     ARRAY_FREE(router->sites);
     ARRAY_FREE(router->living);
     host_free(router, sizeof *router);
@@ -236,25 +237,41 @@ static struct router *create(const struct sweep *sweep, bool physical_tags)
 {
     struct router *router = host_alloc(sizeof *router);
     router->sweep = *sweep;
-    for (enum stream stream = STREAM_I; stream <= STREAM_D; stream++)
-        router->filter_line_bits[stream] = log2_of_power(sweep->reference[stream].line_bytes);
-    router->helper_line_bits = smaller(router->filter_line_bits[STREAM_I],
-                                       log2_of_power(sweep->reference[STREAM_LL].line_bytes));
     router->pages = physical_tags ? pages_create() : NULL;
     router->reader = access_reader_create(NULL);
     router->thread = 1;
     return router;
 }
 
+/* As in the engine, the reference I1 and LL have a say in how a helper's access is cut. */
+static void add_outlet(struct router *router, struct probe *probe)
+{
+    const struct geometry *reference = router->sweep.reference;
+    probe->lines.helper_bytes =
+        smaller(probe->lines.helper_bytes,
+                smaller(reference[STREAM_I].line_bytes, reference[STREAM_LL].line_bytes));
+    probe->router = router;
+    probe->pages = router->pages;
+    struct outlet *outlet = ARRAY_PUSH(router->outlets);
+    outlet->probe = probe;
+    if (probe->sets)
+        sieve_init(&outlet->sieve, probe);
+    if (probe->stream != STREAM_LL || router->wants_ll)
+        return;
+    router->wants_ll = true;
+    for (enum stream stream = STREAM_I; stream <= STREAM_D; stream++) {
+        filter_probe_init(&router->filters[stream], stream, reference[stream]);
+        add_outlet(router, &router->filters[stream].probe);
+    }
+}
+
 static void choose_folding(struct router *router)
 {
     struct access_folding folding = {MAPPING_PAGE_BYTES, .across_data = true};
-    for (size_t i = 0; i < router->probes.list.count; i++) {
-        const struct probe *probe = router->probes.list.at[i];
-        uint32_t bits =
-            probe->stream == STREAM_LL ? router->filter_line_bits[STREAM_I] : probe->line_bits;
-        if (probe->stream != STREAM_D)
-            folding.line_bytes = smaller(folding.line_bytes, 1U << bits);
+    for (size_t i = 0; i < router->outlets.count; i++) {
+        const struct probe *probe = router->outlets.at[i].probe;
+        if (probe->stream == STREAM_I || probe->stream == STREAM_U)
+            folding.line_bytes = smaller(folding.line_bytes, 1U << probe->lines.bits);
         folding.across_data &= probe->stream != STREAM_U;
     }
     access_fold(router->reader, folding);
@@ -271,15 +288,11 @@ void routers_join(struct crew *crew, const struct probe_list *probes, const stru
         for (size_t i = 0; i < probes->list.count; i++) {
             struct probe *probe = probes->list.at[i];
             size_t turn = probe->stream == STREAM_LL ? 0 : ranks[probe->stream]++ % count;
-            if (share != (probe->stream == STREAM_D ? count - 1 - turn : turn))
-                continue;
-            probe->router = router;
-            probe->pages = router->pages;
-            router->wants_ll |= probe->stream == STREAM_LL;
-            *ARRAY_PUSH(router->probes.list) = probe;
+            if (share == (probe->stream == STREAM_D ? count - 1 - turn : turn))
+                add_outlet(router, probe);
         }
         choose_folding(router);
-        if (router->probes.list.count)
+        if (router->outlets.count)
             *ARRAY_PUSH(crew->workers) = (struct worker){take, finish, destroy, router};
         else
             destroy(router);

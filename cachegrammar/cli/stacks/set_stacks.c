@@ -13,26 +13,20 @@ static uint64_t rows_bytes(const struct grid *grid)
            sizeof(uint32_t);
 }
 
-uint64_t set_stacks_memory_bytes(const struct grid *grid)
-{
-    return rows_bytes(grid) + (uint64_t)grid->first_sets * sizeof(struct recent_touch);
-}
-
 struct set_stacks *set_stacks_create(const struct grid *grid, bool fixed_sets)
 {
     struct set_stacks *stacks = host_alloc(sizeof *stacks);
     stacks->grid = *grid;
     stacks->ways = most_ways(grid);
     stacks->fixed_sets = fixed_sets;
-    stacks->recent = host_alloc(grid->first_sets * sizeof *stacks->recent);
     stacks->rows = host_alloc((size_t)rows_bytes(grid));
     numbering_init(&stacks->numbering);
     return stacks;
 }
 
-void set_stacks_destroy(struct set_stacks *stacks)
+void set_stacks_destroy(void *caches)
 {
-    host_free(stacks->recent, stacks->grid.first_sets * sizeof *stacks->recent);
+    struct set_stacks *stacks = caches;
     host_free(stacks->rows, (size_t)rows_bytes(&stacks->grid));
     numbering_free(&stacks->numbering);
     ARRAY_FREE(stacks->lines);
@@ -105,10 +99,6 @@ void set_stacks_touch(struct set_stacks *stacks, uint64_t block, uint64_t tag, b
     if (dirties)
         touch->dirtied = levels;
     *line = (struct set_line){index, true, false, dirties ? (struct depths){{0}} : levels};
-
-    if (UNLIKELY(old_index != index) && set_stacks_recent(stacks, old_index)->tag == tag + 1)
-        set_stacks_recent(stacks, old_index)->tag = 0;
-    *set_stacks_recent(stacks, index) = (struct recent_touch){tag + 1, block, dirties};
 }
 
 struct visit {
@@ -125,11 +115,11 @@ static void clean_line(void *context, uint64_t tag, uint32_t number)
         return;
     memset(&line->dirty_levels, (int)visit->stacks->ways, sizeof line->dirty_levels);
     line->stale |= visit->invalidates;
-    set_stacks_recent(visit->stacks, line->index)->tag = 0;
 }
 
-void set_stacks_upkeep(struct set_stacks *stacks, struct block_upkeep upkeep)
+void set_stacks_upkeep(void *caches, struct block_upkeep upkeep)
 {
+    struct set_stacks *stacks = caches;
     numbering_visit(&stacks->numbering, upkeep.first, upkeep.last, clean_line,
                     &(struct visit){stacks, upkeep.invalidates});
 }

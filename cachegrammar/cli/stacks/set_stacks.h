@@ -28,13 +28,6 @@ struct set_touch {
     uint32_t moved;        /* a bit for each set count at which it was last in another set */
 };
 
-/* The latest touch in a set of the smallest set count. */
-struct recent_touch {
-    uint64_t tag; /* plus one; 0 for none */
-    uint64_t block;
-    bool written;
-};
-
 struct set_line {
     uint32_t index; /* the low bits of the block that last chose its sets */
     bool known, stale;
@@ -46,40 +39,19 @@ struct set_stacks {
     uint32_t ways;
     /* Each line keeps the sets that it first had, as in a physically indexed cache. */
     bool fixed_sets;
-    struct recent_touch *recent;
     uint32_t *rows; /* a line's number plus one, or 0 for a free way */
     struct numbering numbering;
     ARRAY(struct set_line) lines;
 };
 
-uint64_t set_stacks_memory_bytes(const struct grid *grid);
-
 struct set_stacks *set_stacks_create(const struct grid *grid, bool fixed_sets);
-void set_stacks_destroy(struct set_stacks *stacks);
 
-ALWAYS_INLINE struct recent_touch *set_stacks_recent(const struct set_stacks *stacks,
-                                                     uint64_t block)
-{
-    return &stacks->recent[block & (stacks->grid.first_sets - 1)];
-}
-
-/* If so, it hits in every cache. */
-ALWAYS_INLINE bool recent_touch_is(const struct recent_touch *recent, uint64_t block, uint64_t tag)
-{
-    return (recent->tag == tag + 1) & (recent->block == block);
-}
-
-/* Whether the touch would hit in every cache and change none, so that it can be left out. */
-ALWAYS_INLINE bool set_stacks_repeats(const struct set_stacks *stacks, uint64_t block, uint64_t tag,
-                                      bool dirties)
-{
-    const struct recent_touch *recent = set_stacks_recent(stacks, block);
-    return recent_touch_is(recent, block, tag) & (recent->written >= dirties);
-}
+/* This and set_stacks_upkeep take a struct set_stacks as a probe_kind does. */
+void set_stacks_destroy(void *caches);
 
 /* `block` is virtual, and `tag` is what pages_tag makes of it. */
 void set_stacks_touch(struct set_stacks *stacks, uint64_t block, uint64_t tag, bool dirties,
                       struct set_touch *touch);
-void set_stacks_upkeep(struct set_stacks *stacks, struct block_upkeep upkeep);
+void set_stacks_upkeep(void *caches, struct block_upkeep upkeep);
 
 #endif

@@ -23,22 +23,57 @@ static void split(struct allocation_tree *tree, uint32_t parent, uint32_t half, 
     *ARRAY_PUSH(tree->nodes) = node;
 }
 
-void allocation_tree_add(struct allocation_tree *tree, uint64_t block)
+/* These two take a touch one node down, and return whether it must go on. */
+static bool descend_new(struct allocation_tree *tree, struct allocation_touch *touch)
 {
     if (!tree->nodes.count) {
-        *ARRAY_PUSH(tree->nodes) = (struct allocation_node){.members = {block}};
-        return;
+        *ARRAY_PUSH(tree->nodes) = (struct allocation_node){.members = {touch->block}};
+        return false;
     }
-    for (uint32_t parent = 0, half = 0;;) {
-        uint32_t next = tree->nodes.at[parent].halves[half];
-        uint32_t bit = (uint32_t)__builtin_ctzll(block ^ tree->nodes.at[parent].members[half]);
-        struct allocation_node *node = &tree->nodes.at[next];
-        if (!next || bit < node->bit) {
-            split(tree, parent, half, block, bit);
-            return;
+    const struct allocation_node *parent = &tree->nodes.at[touch->node];
+    uint32_t next = parent->halves[touch->half];
+    uint32_t bit = (uint32_t)__builtin_ctzll(touch->block ^ parent->members[touch->half]);
+    struct allocation_node *node = &tree->nodes.at[next];
+    if (!next || bit < node->bit) {
+        split(tree, touch->node, touch->half, touch->block, bit);
+        return false;
+    }
+    touch->node = next;
+    touch->half = touch->block >> node->bit & 1;
+    bit_stack_push(&node->order, touch->half);
+    return true;
+}
+
+ALWAYS_INLINE bool descend(struct allocation_node *nodes, struct allocation_touch *touch)
+{
+    touch->node = nodes[touch->node].halves[touch->half];
+    struct allocation_node *node = &nodes[touch->node];
+    do {
+        uint32_t *greatest = &touch->distances[touch->level];
+        *greatest = touch->distance > *greatest ? touch->distance : *greatest;
+    } while (UNLIKELY(touch->level++ < node->bit));
+    touch->half = touch->block >> node->bit & 1;
+    touch->distance = bit_stack_raise(&node->order, touch->distance, touch->half);
+    __builtin_prefetch(&nodes[node->halves[touch->half]]);
+    return touch->distance;
+}
+
+/* All touches go down one node before any goes further, so that their work overlaps in the
+ * processor. A later touch passes every node that an earlier one on its path does, and so never
+ * overtakes it. */
+void allocation_tree_touch(struct allocation_tree *tree, struct allocation_touch *touches,
+                           size_t count)
+{
+    while (count) {
+        for (struct allocation_touch *touch = touches; touch < touches + count; touch++)
+            touch->goes_on = LIKELY(touch->distance != ALLOCATION_NEW)
+                                 ? descend(tree->nodes.at, touch)
+                                 : descend_new(tree, touch);
+        size_t kept = 0;
+        for (size_t i = 0; i < count; i++) {
+            touches[kept] = touches[i];
+            kept += touches[i].goes_on;
         }
-        parent = next;
-        half = block >> node->bit & 1;
-        bit_stack_push(&node->order, half);
+        count = kept;
     }
 }

@@ -8,7 +8,8 @@
 #include "core/array.h"
 
 enum {
-    ALLOCATION_LEVELS = 64 /* level s has 2^s sets */
+    ALLOCATION_LEVELS = 64, /* level s has 2^s sets */
+    ALLOCATION_NEW = 0
 };
 
 /* A bit on which all of a node's blocks agree splits nothing, and has no node. */
@@ -26,25 +27,17 @@ struct allocation_tree {
 
 void allocation_tree_free(struct allocation_tree *tree);
 
-/* The first touch of a block. */
-void allocation_tree_add(struct allocation_tree *tree, uint64_t block);
+struct allocation_touch {
+    uint64_t block;
+    uint32_t distance; /* with one set; ALLOCATION_NEW for the block's first touch */
+    uint32_t node;     /* these four start at 0, and are the tree's own */
+    uint8_t half, level;
+    bool goes_on;
+    uint32_t *distances; /* by level; each is raised to the touch's own, if that is greater */
+};
 
-/* A later touch, whose distance with one set is known. Fills in the distances by level, as far as
- * they are not 0, and returns how many that is. */
-ALWAYS_INLINE uint32_t allocation_tree_touch(struct allocation_tree *tree, uint64_t block,
-                                             uint32_t distance, uint32_t *distances)
-{
-    uint32_t level = 0;
-    for (uint32_t next = tree->nodes.at[0].halves[0]; distance;) {
-        struct allocation_node *node = &tree->nodes.at[next];
-        do
-            distances[level] = distance;
-        while (UNLIKELY(level++ < node->bit));
-        uint32_t half = block >> node->bit & 1;
-        distance = bit_stack_raise(&node->order, distance, half);
-        next = node->halves[half];
-    }
-    return level;
-}
+/* Takes touches in their order, and uses them up. One at distance 0 would change nothing. */
+void allocation_tree_touch(struct allocation_tree *tree, struct allocation_touch *touches,
+                           size_t count);
 
 #endif

@@ -1,33 +1,43 @@
 /* A full front becomes the next of the older words. Words shrink as entries are raised out of them,
- * and are packed again when none is left. A Fenwick tree over them finds an entry by its place. */
+ * and are packed again when none is left. A tree over them finds an entry by its place. */
 #include "cli/table/bit_stack.h"
 
-/* Entries in the low half, and how many of them are ones in the high half. */
-typedef uint64_t tally;
-
-#define TALLY(entries, ones) ((entries) | (uint64_t)(ones) << 32)
-
-struct older_bits {
-    uint32_t used, capacity; /* in words; the capacity is a power of two */
-    uint64_t *words;
-    uint8_t *fills;
-    tally tree[]; /* from 1; the last node covers every word */
+/* Each counts under the children before a child. */
+struct node {
+    union fan entries, ones;
 };
 
-static size_t older_bytes(uint32_t capacity)
+struct older_bits {
+    uint32_t levels, capacity; /* at most FAN^levels words */
+    uint32_t used, ones;
+    uint64_t *words;
+    uint8_t *fills;
+    _Alignas(HOST_ALIGNMENT) struct node tree[];
+};
+
+/* Up to the last one above the last word. */
+static uint32_t node_count(uint32_t levels, uint32_t capacity)
 {
-    return sizeof(struct older_bits) + sizeof(tally) +
-           capacity * (sizeof(tally) + sizeof(uint64_t) + sizeof(uint8_t));
+    return (1U << FAN_BITS * (levels - 1)) / (FAN - 1) + (capacity + FAN - 1) / FAN;
+}
+
+static size_t older_bytes(uint32_t levels, uint32_t capacity)
+{
+    return sizeof(struct older_bits) + node_count(levels, capacity) * sizeof(struct node) +
+           capacity * (sizeof(uint64_t) + sizeof(uint8_t));
 }
 
 static struct older_bits *older_create(uint32_t entries)
 {
-    uint32_t capacity = 4;
-    while (capacity < entries / WORD_BITS * 3 / 2 + 3)
-        capacity *= 2;
-    struct older_bits *older = host_alloc(older_bytes(capacity));
+    uint32_t needed = entries / WORD_BITS, levels = 1;
+    while (1U << FAN_BITS * levels < needed + needed / 4 + 4)
+        levels++;
+    uint32_t capacity = 1U << FAN_BITS * levels;
+    capacity = capacity < 2 * needed + 16 ? capacity : 2 * needed + 16;
+    struct older_bits *older = host_alloc(older_bytes(levels, capacity));
+    older->levels = levels;
     older->capacity = capacity;
-    older->words = older->tree + capacity + 1;
+    older->words = (uint64_t *)(older->tree + node_count(levels, capacity));
     older->fills = (uint8_t *)(older->words + capacity);
     return older;
 }
@@ -35,16 +45,21 @@ static struct older_bits *older_create(uint32_t entries)
 static void older_free(struct older_bits *older)
 {
     if (older)
-        host_free(older, older_bytes(older->capacity));
+        host_free(older, older_bytes(older->levels, older->capacity));
 }
 
 static void append_word(struct older_bits *older, uint64_t word, uint32_t fill)
 {
+    uint32_t ones = bits_count(word);
+    for (uint32_t node = 0, shift = FAN_BITS * older->levels; shift;) {
+        uint32_t child = older->used >> (shift -= FAN_BITS) & (FAN - 1);
+        fan_add(&older->tree[node].entries, fan_after(child), (int32_t)fill);
+        fan_add(&older->tree[node].ones, fan_after(child), (int32_t)ones);
+        node = fan_child(node, child);
+    }
+    older->ones += ones;
     older->words[older->used] = word;
-    older->fills[older->used] = (uint8_t)fill;
-    tally more = TALLY(fill, bits_count(word));
-    for (uint32_t node = ++older->used; node <= older->capacity; node += node & -node)
-        older->tree[node] += more;
+    older->fills[older->used++] = (uint8_t)fill;
 }
 
 static struct older_bits *repack(struct older_bits *loose, uint32_t entries)
@@ -98,26 +113,27 @@ void bit_stack_push(struct bit_stack *stack, uint32_t bit)
     stack->count++;
 }
 
-/* The descent has no branch: which way it goes cannot be predicted. */
 uint32_t bit_stack_raise_older(struct bit_stack *stack, uint32_t depth, uint32_t bit)
 {
     struct older_bits *older = stack->older;
-    uint32_t place = stack->count - 1 - depth, word = 0;
-    tally entry = TALLY(1U, bit), behind = 0;
-    for (uint32_t step = older->capacity / 2; step; step /= 2) {
-        tally node = older->tree[word + step];
-        uint64_t passes = 0 - (uint64_t)((uint32_t)(behind + node) <= place);
-        older->tree[word + step] = node - (entry & ~passes);
-        behind += node & passes;
-        word += step & (uint32_t)passes;
+    int32_t place = (int32_t)(stack->count - 1 - depth);
+    uint32_t word = 0, ones_behind = 0;
+    for (uint32_t number = 0, level = older->levels; level--;) {
+        struct node *node = &older->tree[number];
+        union fan later = fan_above(node->entries, place);
+        uint32_t child = FAN - 1 - fan_mask_count(later);
+        place -= node->entries.at[child];
+        ones_behind += (uint32_t)node->ones.at[child];
+        fan_add(&node->entries, later, -1);
+        fan_add(&node->ones, later, -(int32_t)bit);
+        number = fan_child(number, child);
+        word = word * FAN + child;
     }
-    older->tree[older->capacity] -= entry;
-    place -= (uint32_t)behind;
-    uint64_t low = older->words[word] & bits_below(place);
-    older->words[word] = low | older->words[word] >> place >> 1 << place;
+    uint64_t behind = older->words[word] & bits_below((uint32_t)place);
+    older->words[word] = behind | older->words[word] >> place >> 1 << place;
     older->fills[word]--;
-    uint32_t ones = (uint32_t)((older->tree[older->capacity] - behind) >> 32) - bits_count(low) +
-                    bits_count(stack->front);
+    older->ones -= bit;
+    uint32_t ones = bits_count(stack->front) + older->ones - ones_behind - bits_count(behind);
     put_in_front(stack, bit);
     return ones;
 }

@@ -3,10 +3,24 @@
 #include "cli/stacks/lru_stack.h"
 #include "cli/stacks/router.h"
 
+enum {
+    WAITING = 256,
+    /* With room for a 0 at the end, and so that rows fall into different sets of our own cache. */
+    ROW_LENGTH = ALLOCATION_LEVELS + 16
+};
+
 struct table_caches {
     struct lru_stack *stack;
     struct allocation_tree tree;
-    uint64_t latest; /* block, plus one */
+};
+
+/* Touches that wait for the tree, and the distances of the accesses that they are parts of. An
+ * access that crosses lines misses wherever any of them does. */
+struct waiting {
+    struct allocation_touch touches[WAITING];
+    size_t touch_count, access_count;
+    bool counts[WAITING];
+    uint32_t distances[WAITING][ROW_LENGTH];
 };
 
 static void *open_caches(struct probe *probe)
@@ -25,79 +39,78 @@ static void close_caches(void *context)
     host_free(caches, sizeof *caches);
 }
 
-/* As allocation_tree_touch. */
-static inline uint32_t touch(struct table_caches *caches, uint64_t block, uint32_t *distances,
-                             bool *cold)
+static void run_touches(struct waiting *waiting, struct table_caches *caches)
 {
-    if (caches->latest == block + 1)
-        return 0;
-    caches->latest = block + 1;
-    struct lru_touch found = lru_stack_touch(caches->stack, block, false);
-    *cold |= found.cold;
-    if (LIKELY(found.distance != LRU_INFINITE))
-        return allocation_tree_touch(&caches->tree, block, found.distance, distances);
-    allocation_tree_add(&caches->tree, block);
-    return 0;
+    allocation_tree_touch(&caches->tree, waiting->touches, waiting->touch_count);
+    waiting->touch_count = 0;
 }
 
-/* An access that crosses lines misses wherever any of them does. */
-static uint32_t touch_more(struct table_caches *caches, uint64_t block, uint32_t *distances,
-                           uint32_t levels, bool *cold)
+static void count_waiting(struct miss_table *table, struct table_caches *caches)
 {
-    uint32_t more[ALLOCATION_LEVELS];
-    uint32_t more_levels = touch(caches, block, more, cold);
-    for (uint32_t level = 0; level < more_levels; level++)
-        if (level >= levels || more[level] > distances[level])
-            distances[level] = more[level];
-    return more_levels > levels ? more_levels : levels;
-}
-
-static void run(struct probe *probe, void *caches, const struct access *accesses, size_t count)
-{
-    struct miss_table *table = (struct miss_table *)probe;
-    for (const struct access *access = accesses; access < accesses + count; access++) {
-        uint32_t distances[ALLOCATION_LEVELS];
-        bool cold = false;
-        uint64_t block = access->address >> probe->line_bits;
-        uint64_t last = access_last_byte(access, probe->line_bits) >> probe->line_bits;
-        uint32_t levels = touch(caches, block, distances, &cold);
-        while (UNLIKELY(block++ < last))
-            levels = touch_more(caches, block, distances, levels, &cold);
-        if (UNLIKELY(cold || !access->collecting)) {
-            table->cold_misses += access->collecting;
-            continue;
-        }
-        for (uint32_t level = 0; level < levels; level++) {
-            ARRAY_RESERVE(table->rows[level].counts, (size_t)distances[level] + 1);
-            table->rows[level].counts.at[distances[level]]++;
+    struct waiting *waiting = table->waiting;
+    run_touches(waiting, caches);
+    for (size_t i = 0; i < waiting->access_count; i++) {
+        struct miss_row *row = table->rows;
+        for (uint32_t *distance = waiting->distances[i]; *distance; *distance++ = 0, row++) {
+            ARRAY_RESERVE(row->counts, (size_t)*distance + 1);
+            row->counts.at[*distance] += waiting->counts[i];
         }
     }
+    waiting->access_count = 0;
 }
 
-static void upkeep(void *context, struct block_upkeep order)
+static void run(struct probe *probe, void *context, struct access_list accesses)
 {
+    struct miss_table *table = (struct miss_table *)probe;
     struct table_caches *caches = context;
-    lru_stack_upkeep(caches->stack, order);
-    caches->latest = 0;
+    struct waiting *waiting = table->waiting;
+    for (size_t i = 0; i < accesses.count; i++) {
+        const struct access *access = accesses.at[i];
+        bool cold = false;
+        struct block_span span = access_blocks(access, probe->lines);
+        do {
+            struct lru_touch found;
+            lru_stack_touch(caches->stack, span.first, false, &found);
+            cold |= found.cold;
+            if (found.distance)
+                waiting->touches[waiting->touch_count++] = (struct allocation_touch){
+                    span.first, found.distance == LRU_INFINITE ? ALLOCATION_NEW : found.distance,
+                    .distances = waiting->distances[waiting->access_count]};
+            if (UNLIKELY(waiting->touch_count == WAITING))
+                run_touches(waiting, caches);
+        } while (UNLIKELY(span.first++ < span.last));
+        table->cold_misses += cold & access->collecting;
+        waiting->counts[waiting->access_count++] = access->collecting && !cold;
+        if (UNLIKELY(waiting->access_count == WAITING))
+            count_waiting(table, caches);
+    }
+    count_waiting(table, caches);
+}
+
+static void upkeep(void *caches, struct block_upkeep order)
+{
+    lru_stack_upkeep(((struct table_caches *)caches)->stack, order);
 }
 
 static void forget_counts(struct probe *probe)
 {
     struct miss_table *table = (struct miss_table *)probe;
-    miss_table_free(table);
+    for (uint32_t level = 0; level < ALLOCATION_LEVELS; level++)
+        ARRAY_FREE(table->rows[level].counts);
     table->cold_misses = 0;
 }
 
 void miss_table_init(struct miss_table *table, enum stream stream, uint32_t line_bytes)
 {
     static const struct probe_kind kind = {open_caches, close_caches, run, upkeep, forget_counts};
-    *table = (struct miss_table){.probe = probe_make(&kind, stream, line_bytes)};
+    *table = (struct miss_table){probe_make(&kind, stream, line_bytes, 1),
+                                 .waiting = host_alloc(sizeof *table->waiting)};
 }
 
 void miss_table_free(struct miss_table *table)
 {
-    for (uint32_t level = 0; level < ALLOCATION_LEVELS; level++)
-        ARRAY_FREE(table->rows[level].counts);
+    forget_counts(&table->probe);
+    host_free(table->waiting, sizeof *table->waiting);
 }
 
 /* An access at distance d misses with up to d ways. A row's count ends after its last miss. */

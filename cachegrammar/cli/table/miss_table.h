@@ -8,6 +8,7 @@
 
 struct miss_table {
     struct probe probe;
+    struct waiting *waiting;
     uint64_t accesses, cold_misses;
     /* Accesses by distance at first. miss_table_finish turns them into misses by ways. */
     struct miss_row {

@@ -19,7 +19,7 @@ struct entry {
 
 static uint32_t line_bytes_of(const struct miss_table *table)
 {
-    return 1U << table->probe.line_bits;
+    return 1U << table->probe.lines.bits;
 }
 
 static uint64_t misses_of(struct entry entry)

@@ -2,21 +2,29 @@
 
 #include "core/array.h"
 #include "core/index.h"
+#include "core/touch.h"
 
 enum {
     BATCH_TARGET = ACCESS_MAX_BATCH - BLOCK_MAX_STEPS /* one more record always fits */
 };
 
-/* A step remembers its latest site, so the index is asked only when a thread or path changes. */
 struct known_step {
-    struct step step;
+    /* As it is delivered, but for the address word, which is added to both ends. */
+    struct access made;
+    uint32_t location;
+    uint8_t has_word;
+    bool guarded;
+};
+
+/* A block's steps keep their sites, so the index is asked only when the context changes. */
+struct known_block {
     uint64_t whose; /* thread and path; 0 before the first use, since there is no thread 0 */
-    uint32_t site;
-    uint8_t repeats; /* if the block runs to its end */
+    bool collecting;
+    uint32_t steps_ready;
 };
 
 struct known_stop {
-    size_t first_step;
+    size_t block, first_step;
     uint32_t steps_run;
     uint32_t folds_run;
     uint8_t last_repeats; /* those of the last fetch before the stop */
@@ -27,6 +35,7 @@ struct known_stop {
 struct access_reader {
     struct trace *trace;
     ARRAY(struct known_step) steps;
+    ARRAY(struct known_block) blocks;
     ARRAY(struct known_stop) stops;
     ARRAY(uint32_t) folds; /* the locations of folded fetches, which are not among the steps */
     struct access_folding folding;
@@ -54,6 +63,7 @@ struct access_reader *access_reader_create(struct trace *trace)
 void access_reader_destroy(struct access_reader *reader)
 {
     ARRAY_FREE(reader->steps);
+    ARRAY_FREE(reader->blocks);
     ARRAY_FREE(reader->stops);
     ARRAY_FREE(reader->folds);
     ARRAY_FREE(reader->sites);
@@ -94,22 +104,35 @@ static bool folds(struct access_folding folding, const struct step *step, uint64
     return before && before == *line && before == step->address / folding.line_bytes + 1;
 }
 
+static struct known_step know_step(const struct step *step)
+{
+    return (struct known_step){{.address = step->address,
+                                .last = step->address + (step->bytes - 1U),
+                                .kind = step->kind,
+                                .helper = step->flags & STEP_HELPER},
+                               step->location,
+                               step_has_address_word(step),
+                               step->flags & STEP_GUARDED};
+}
+
 static void add_block(struct access_reader *reader, const struct item *item)
 {
-    struct known_stop stop = {.first_step = reader->steps.count, .first_fold = reader->folds.count};
+    struct known_stop stop = {reader->blocks.count, reader->steps.count,
+                              .first_fold = reader->folds.count};
+    *ARRAY_PUSH(reader->blocks) = (struct known_block){0};
     uint64_t line = 0;
     size_t last_fetch = 0;
     for (const struct step *step = item->steps; step < item->steps + item->count; step++) {
         if (folds(reader->folding, step, &line) && stop.last_repeats < UINT8_MAX) {
             *ARRAY_PUSH(reader->folds) = step->location;
             stop.folds_run++;
-            reader->steps.at[last_fetch].repeats = ++stop.last_repeats;
+            reader->steps.at[last_fetch].made.repeats = ++stop.last_repeats;
         } else {
             if (step->kind == STEP_FETCH) {
                 last_fetch = reader->steps.count;
                 stop.last_repeats = 0;
             }
-            *ARRAY_PUSH(reader->steps) = (struct known_step){.step = *step};
+            *ARRAY_PUSH(reader->steps) = know_step(step);
             stop.steps_run++;
         }
         if (step->flags & STEP_STOP)
@@ -134,8 +157,21 @@ void access_settle_folds(struct access_reader *reader)
         charge_folds(reader, &reader->stops.at[i]);
 }
 
+static void make_ready(struct access_reader *reader, const struct known_stop *stop, uint64_t whose)
+{
+    struct known_block *block = &reader->blocks.at[stop->block];
+    if (block->whose != whose || block->collecting != reader->collecting)
+        *block = (struct known_block){whose, reader->collecting, 0};
+    for (; block->steps_ready < stop->steps_run; block->steps_ready++) {
+        struct known_step *step = &reader->steps.at[stop->first_step + block->steps_ready];
+        step->made.site =
+            number_site(reader, (struct site){step->location, reader->path, reader->thread});
+        step->made.collecting = reader->collecting;
+    }
+}
+
 static struct access *expand_record(struct access_reader *reader, struct known_stop *stop,
-                                    const uint64_t *addresses, struct access *to)
+                                    const uint64_t *words, struct access *to)
 {
     uint64_t whose = (uint64_t)reader->thread << 32 | reader->path;
     if (stop->whose != whose) {
@@ -143,27 +179,21 @@ static struct access *expand_record(struct access_reader *reader, struct known_s
         stop->whose = whose;
     }
     stop->runs += reader->collecting;
+    make_ready(reader, stop, whose);
     struct access none, *last_fetch = &none;
-    for (size_t i = stop->first_step, end = i + stop->steps_run; i < end; i++) {
-        struct known_step *known = &reader->steps.at[i];
-        const struct step *step = &known->step;
-        uint64_t address = step_has_address_word(step) ? *addresses++ : step->address;
-        if (address == EVENT_SKIPPED && step->flags & STEP_GUARDED)
+    const struct known_step *step = &reader->steps.at[stop->first_step];
+    for (const struct known_step *end = step + stop->steps_run; step < end; step++) {
+        uint64_t word = *words & (0 - (uint64_t)step->has_word);
+        words += step->has_word;
+        if (UNLIKELY(word == EVENT_SKIPPED) && step->guarded)
             continue;
-        if (known->whose != whose) {
-            known->whose = whose;
-            known->site =
-                number_site(reader, (struct site){step->location, reader->path, reader->thread});
-        }
-        uint64_t last = address + (step->bytes - 1U);
-        last_fetch = step->kind == STEP_FETCH ? to : last_fetch;
-        *to++ = (struct access){.address = address,
-                                .last = last < address ? UINT64_MAX : last,
-                                .site = known->site,
-                                .kind = step->kind,
-                                .helper = step->flags & STEP_HELPER,
-                                .collecting = reader->collecting,
-                                .repeats = known->repeats};
+        *to = step->made;
+        to->address = step->made.address + word;
+        to->last = step->made.last + word;
+        if (UNLIKELY(to->last < to->address))
+            to->last = UINT64_MAX;
+        last_fetch = step->made.kind == ACCESS_FETCH ? to : last_fetch;
+        to++;
     }
     last_fetch->repeats = stop->last_repeats;
     return to;
