@@ -6,6 +6,7 @@
 #include "cli/sample/flow.h"
 #include "cli/stacks/numbering.h"
 #include "cli/support/errors.h"
+#include "cli/trace/crew.h"
 
 #include <stdlib.h>
 
@@ -26,6 +27,7 @@ struct target {
 
 struct finder {
     struct flow flow;
+    struct code_mix *mix;
     struct numbering numbering; /* of target addresses */
     ARRAY(struct target *) targets;
     uint64_t counts_begin; /* a forked child does not count what went before this time */
@@ -122,13 +124,13 @@ static void add_marked(struct finder *finder, const struct marked_loop *marked)
                                                         marked->last_time, marked->iterations - 1};
 }
 
-static void take_run(struct finder *finder, const struct item *run, struct code_mix *mix)
+static void take_run(struct finder *finder, const struct item *run)
 {
     struct flow flow = finder->flow; /* a copy can stay in registers */
     for (const uint64_t *at = run->words; at < run->words + run->count; at = flow_next_record(at)) {
         uint64_t before = flow.now;
         struct flow_step step = flow_record(&flow, at);
-        code_mix_add(mix, before, step.address, step.instructions);
+        code_mix_add(finder->mix, before, step.address, step.instructions);
         if (step.target != FLOW_NO_BRANCH)
             note_branch(finder, step.target, before);
     }
@@ -145,28 +147,37 @@ static void keep_counted(struct finder *finder)
     finder->found.list.count = kept;
 }
 
-struct loops loops_find(struct trace *trace, struct code_mix *mix)
+static void take(void *context, const struct item *item)
 {
-    struct finder finder = {.flow = flow_begin()};
-    numbering_init(&finder.numbering);
-    for (struct item item; trace_next(trace, &item);) {
-        if (item.kind == ITEM_RUN) {
-            take_run(&finder, &item, mix);
-            continue;
-        }
-        const struct marked_loop *marked = flow_item(&finder.flow, &item);
-        if (marked && item.kind == ITEM_LOOP_END)
-            add_marked(&finder, marked);
-        if (item.kind == ITEM_FORGET_COUNTS)
-            finder.counts_begin = finder.flow.now;
+    struct finder *finder = context;
+    if (item->kind == ITEM_RUN) {
+        take_run(finder, item);
+        return;
     }
-    code_mix_finish(mix);
-    for (size_t i = 0; i < finder.flow.open_loops.count; i++)
-        add_marked(&finder, &finder.flow.open_loops.at[i]);
-    numbering_visit(&finder.numbering, 0, UINT64_MAX, settle_target, &finder);
-    keep_counted(&finder);
-    finder.found.marked = finder.flow.marked_loops;
-    finder.found.instructions = finder.flow.now;
+    const struct marked_loop *marked = flow_item(&finder->flow, item);
+    if (marked && item->kind == ITEM_LOOP_END)
+        add_marked(finder, marked);
+    if (item->kind == ITEM_FORGET_COUNTS)
+        finder->counts_begin = finder->flow.now;
+}
+
+static void finish(void *context)
+{
+    struct finder *finder = context;
+    code_mix_finish(finder->mix);
+    for (size_t i = 0; i < finder->flow.open_loops.count; i++)
+        add_marked(finder, &finder->flow.open_loops.at[i]);
+    numbering_visit(&finder->numbering, 0, UINT64_MAX, settle_target, finder);
+    keep_counted(finder);
+    finder->found.marked = finder->flow.marked_loops;
+    finder->found.instructions = finder->flow.now;
+}
+
+struct loops loops_find(struct trace *trace, struct code_mix *mix, uint32_t jobs)
+{
+    struct finder finder = {.flow = flow_begin(), .mix = mix};
+    numbering_init(&finder.numbering);
+    crew_run_one((struct worker){take, finish, .context = &finder}, trace, jobs);
     numbering_free(&finder.numbering);
     ARRAY_FREE(finder.targets);
     flow_end(&finder.flow);

@@ -25,6 +25,6 @@ struct loops {
 };
 
 /* Reads all of the trace, and fills a zeroed `mix`. */
-struct loops loops_find(struct trace *trace, struct code_mix *mix);
+struct loops loops_find(struct trace *trace, struct code_mix *mix, uint32_t jobs);
 
 #endif

@@ -6,6 +6,7 @@
 #include "cli/sample/flow.h"
 #include "cli/sample/loop_choice.h"
 #include "cli/support/errors.h"
+#include "cli/trace/crew.h"
 
 enum phase {
     PHASE_BETWEEN,
@@ -46,7 +47,7 @@ static void survey(void *work, struct trace *trace)
 {
     struct loop_sampling *sampling = work;
     struct code_mix *mix = host_alloc(sizeof *mix);
-    sampling->loops = loops_find(trace, mix);
+    sampling->loops = loops_find(trace, mix, sampling->analysis->jobs);
     loops_choose(&sampling->loops, mix, sampling->analysis->one_in);
     host_free(mix, sizeof *mix);
     if (!sampling->loops.list.count && !trace_error(trace))
@@ -145,8 +146,13 @@ static void take_run(struct loop_sampling *sampling, const struct item *run)
     sampling->flow = flow;
 }
 
-static void take_item(struct loop_sampling *sampling, const struct item *item)
+static void take(void *context, const struct item *item)
 {
+    struct loop_sampling *sampling = context;
+    if (item->kind == ITEM_RUN) {
+        take_run(sampling, item);
+        return;
+    }
     const struct marked_loop *marked = flow_item(&sampling->flow, item);
     struct moment at = {sampling->flow.now, sampling->flow.counted};
     if (item->kind == ITEM_LOOP_ITERATION && marked->number == sampling->loop.head &&
@@ -155,17 +161,19 @@ static void take_item(struct loop_sampling *sampling, const struct item *item)
     item_apply(item, sampling->estimate->engine);
 }
 
+static void finish(void *context)
+{
+    struct loop_sampling *sampling = context;
+    end_loop(sampling, (struct moment){sampling->flow.now, sampling->flow.counted});
+    extrapolation_count(sampling->estimate);
+}
+
 static void simulate(void *work, struct trace *trace)
 {
     struct loop_sampling *sampling = work;
     await_loop(sampling);
-    for (struct item item; trace_next(trace, &item);)
-        if (item.kind == ITEM_RUN)
-            take_run(sampling, &item);
-        else
-            take_item(sampling, &item);
-    end_loop(sampling, (struct moment){sampling->flow.now, sampling->flow.counted});
-    extrapolation_count(sampling->estimate);
+    crew_run_one((struct worker){take, finish, .context = sampling}, trace,
+                 sampling->analysis->jobs);
 }
 
 static double share(const void *work)

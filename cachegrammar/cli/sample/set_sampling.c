@@ -63,8 +63,8 @@ static void survey(void *work, struct trace *trace)
     for (uint32_t i = 0; i < sampling->grid_count; i++) {
         struct set_locality *sets =
             locality_by_set(localities[grid_first_alike(grids, i)], grids[i].first_sets);
-        sampling->strata[i] =
-            strata_draw(sets, grids[i].first_sets, analysis->one_in, analysis->seed);
+        sampling->strata[i] = strata_draw(sets, grids[i].first_sets, analysis->one_in,
+                                          index_mix(index_mix(0, analysis->seed), i));
         free(sets);
     }
     for (uint32_t i = 0; i < SWEEP_MAX_GRIDS; i++)

@@ -66,9 +66,8 @@ struct strata strata_draw(const struct set_locality *sets, uint32_t set_count, u
             strata.order[used++] = set;
     qsort_r(strata.order, used, sizeof *strata.order, compare_sets, (void *)sets);
     form_strata(&strata, sets, used, (uint64_t)FEWEST_DRAWN * one_in);
-    uint64_t state = index_mix(0, seed);
     for (size_t i = 0; i < strata.list.count; i++)
-        draw_from(&strata, &strata.list.at[i], one_in, &state);
+        draw_from(&strata, &strata.list.at[i], one_in, &seed);
     for (uint32_t set = 0; set < set_count; set++) {
         strata.references += sets[set].references;
         strata.drawn_references += strata.weights[set] > 0 ? sets[set].references : 0;

@@ -160,6 +160,11 @@ void crew_run(const struct crew *crew, struct trace *trace, uint32_t jobs)
         workers[i].finish(workers[i].context);
 }
 
+void crew_run_one(struct worker worker, struct trace *trace, uint32_t jobs)
+{
+    crew_run(&(struct crew){{&worker, 1, 1}}, trace, jobs);
+}
+
 void crew_free(struct crew *crew)
 {
     for (size_t i = 0; i < crew->workers.count; i++)

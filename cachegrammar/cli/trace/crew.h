@@ -28,6 +28,9 @@ uint32_t crew_jobs(const char *option);
 /* With one job there is no second thread. */
 void crew_run(const struct crew *crew, struct trace *trace, uint32_t jobs);
 
+/* A crew of one, which is not destroyed. */
+void crew_run_one(struct worker worker, struct trace *trace, uint32_t jobs);
+
 /* Destroys the workers too. */
 void crew_free(struct crew *crew);
 
