@@ -5,6 +5,11 @@
 #define MOST_MOVEMENT 0.05
 #define IMMATERIAL_SHARE 0.01
 
+/* A sweep nearly always has a few caches that the loop just outgrows, and those never settle. */
+enum {
+    CACHES_FOR_EACH_MOVING = 10
+};
+
 struct extrapolation *extrapolation_create(const struct sweep *sweep)
 {
     struct extrapolation *estimate = host_alloc(sizeof *estimate);
@@ -61,20 +66,25 @@ void extrapolation_count(struct extrapolation *estimate)
     take_counts(estimate, false);
 }
 
+static bool has_settled(struct grid_estimate *grid, uint64_t instructions, uint64_t to_come)
+{
+    uint32_t moving = 0;
+    for (uint32_t cell = 0; cell < grid_cells(&grid->grid); cell++) {
+        double rate = grid->sample_misses[cell] / (double)instructions;
+        double movement = fabs(rate - grid->rates[cell]);
+        moving += movement > MOST_MOVEMENT * grid->rates[cell] &&
+                  movement * (double)to_come >= IMMATERIAL_SHARE * grid->total_misses[cell];
+        grid->rates[cell] = rate;
+    }
+    return moving <= grid_cells(&grid->grid) / CACHES_FOR_EACH_MOVING;
+}
+
 bool extrapolation_sample(struct extrapolation *estimate, uint64_t instructions, uint64_t to_come)
 {
     take_counts(estimate, true);
     bool settled = instructions > 0;
-    for (uint32_t i = 0; instructions && i < estimate->grid_count; i++) {
-        struct grid_estimate *grid = &estimate->grids[i];
-        for (uint32_t cell = 0; cell < grid_cells(&grid->grid); cell++) {
-            double rate = grid->sample_misses[cell] / (double)instructions;
-            double movement = fabs(rate - grid->rates[cell]);
-            settled &= movement <= MOST_MOVEMENT * grid->rates[cell] ||
-                       movement * (double)to_come < IMMATERIAL_SHARE * grid->total_misses[cell];
-            grid->rates[cell] = rate;
-        }
-    }
+    for (uint32_t i = 0; instructions && i < estimate->grid_count; i++)
+        settled &= has_settled(&estimate->grids[i], instructions, to_come);
     return settled;
 }
 

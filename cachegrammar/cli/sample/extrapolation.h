@@ -27,8 +27,9 @@ void extrapolation_destroy(struct extrapolation *estimate);
 void extrapolation_count(struct extrapolation *estimate);
 
 /* What the engine has counted joins the sample, which now has that many instructions. Returns
- * whether the misses for each instruction have settled in every cache: they have moved by at most
- * 5%, or so little that over the instructions to come it is under 1% of the misses so far. */
+ * whether the misses for each instruction have settled, in nine of ten caches of every grid: they
+ * have moved by at most 5%, or so little that over the instructions to come it is under 1% of the
+ * misses so far. */
 bool extrapolation_sample(struct extrapolation *estimate, uint64_t instructions, uint64_t to_come);
 
 /* The sample joins the total that many times, and a new one begins. */

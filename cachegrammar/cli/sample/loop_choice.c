@@ -16,13 +16,12 @@ struct chooser {
 /* The instructions that the shortest sample would spare; 0 if the loop is not fit for one. */
 static uint64_t gain_of(const struct chooser *chooser, const struct loop *loop)
 {
-    uint64_t length = loop->end - loop->start;
-    if (loop->iterations <= LOOP_FEWEST_ITERATIONS ||
-        length < chooser->found->instructions / LOOP_SMALLEST_PART)
-        return 0;
-    uint64_t round = loop_round_length(loop, chooser->one_in);
-    round = round > length / loop->iterations ? round : length / loop->iterations;
+    uint64_t length = loop->end - loop->start, round = loop_round_length(loop, chooser->one_in);
+    round = round > loop->iteration ? round : loop->iteration;
     uint64_t sample_end = loop->start + LOOP_FEWEST_ROUNDS * round;
+    uint32_t part = chooser->found->marked ? LOOP_SMALLEST_MARKED_PART : LOOP_SMALLEST_PART;
+    if (sample_end >= loop->end || length <= chooser->found->instructions / part)
+        return 0;
     if (!chooser->found->marked &&
         code_mix_change(chooser->mix, loop->start + LOOP_WARMING_ROUNDS * round, sample_end,
                         loop->end) > MOST_CHANGE_OF_CODE)
@@ -36,14 +35,12 @@ static struct loop clip(struct loop loop, const struct loop *taken)
 {
     if (loop.end <= taken->start || loop.start >= taken->end)
         return loop;
-    double pace = (double)loop.iterations / (double)(loop.end - loop.start);
     uint64_t before = taken->start > loop.start ? taken->start - loop.start : 0;
     uint64_t after = loop.end > taken->end ? loop.end - taken->end : 0;
     if (before > after)
         loop.end = loop.start + before;
     else
         loop.start = loop.end - after;
-    loop.iterations = (uint64_t)(pace * (double)(loop.end - loop.start));
     return loop;
 }
 

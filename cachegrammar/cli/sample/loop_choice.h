@@ -7,7 +7,7 @@
 /* A sample is taken in rounds of whole iterations. The first ones only warm the caches. */
 enum {
     LOOP_WARMING_ROUNDS = 2,
-    LOOP_FEWEST_ROUNDS = LOOP_FEWEST_ITERATIONS
+    LOOP_FEWEST_ROUNDS = 5
 };
 
 /* The least instructions of a round, so that the fewest rounds make one part in `one_in`. */

@@ -1,6 +1,6 @@
 /* Without calls and returns, a trace does not show where a loop is left. But its branch then stops
  * recurring. So each target keeps the bursts in which it was branched to, parted by the longest
- * gaps, and a loop is a series of bursts with no gap that is long for it. */
+ * gaps, and a loop is a series of bursts. */
 #include "cli/sample/loop_finder.h"
 
 #include "cli/sample/flow.h"
@@ -16,7 +16,7 @@ enum {
 
 struct burst {
     uint64_t first, last; /* times */
-    uint64_t branches;
+    uint64_t branches, longest_gap;
 };
 
 struct target {
@@ -39,6 +39,17 @@ static int compare_gaps(const void *left, const void *right)
     return ORDER_OF(*(const uint64_t *)left, *(const uint64_t *)right);
 }
 
+static uint64_t greater(uint64_t a, uint64_t b)
+{
+    return a > b ? a : b;
+}
+
+static struct burst join(struct burst a, struct burst b)
+{
+    return (struct burst){a.first, b.last, a.branches + b.branches,
+                          greater(b.first - a.last, greater(a.longest_gap, b.longest_gap))};
+}
+
 /* Bridges the shorter half of the gaps. */
 static void join_bursts(struct target *target)
 {
@@ -53,8 +64,7 @@ static void join_bursts(struct target *target)
         if (bursts[i].first - kept->last > target->bridged)
             *++kept = bursts[i];
         else
-            *kept =
-                (struct burst){kept->first, bursts[i].last, kept->branches + bursts[i].branches};
+            *kept = join(*kept, bursts[i]);
     target->earlier.count = (size_t)(kept + 1 - bursts);
 }
 
@@ -64,7 +74,7 @@ static void begin_burst(struct target *target, uint64_t now)
         *ARRAY_PUSH(target->earlier) = target->latest;
     if (target->earlier.count == MOST_BURSTS)
         join_bursts(target);
-    target->latest = (struct burst){now, now, 0};
+    target->latest = (struct burst){now, now, 1, 0};
 }
 
 static inline void note_branch(struct finder *finder, uint64_t address, uint64_t now)
@@ -74,33 +84,29 @@ static inline void note_branch(struct finder *finder, uint64_t address, uint64_t
     if (UNLIKELY(!finder->targets.at[number]))
         finder->targets.at[number] = allocate(1, sizeof(struct target));
     struct target *target = finder->targets.at[number];
-    if (UNLIKELY(now - target->latest.last > target->bridged))
+    if (UNLIKELY(now - target->latest.last > target->bridged || !target->latest.branches))
         begin_burst(target, now);
-    target->latest.last = now;
-    target->latest.branches++;
+    else
+        target->latest = join(target->latest, (struct burst){now, now, 1, 0});
 }
 
-/* A gap of more than a fifth of the whole is no iteration of it, but parts two loops. */
+/* The longest gap may be an iteration, or lie between two loops. Both readings are offered. */
 static void add_series(struct finder *finder, uint64_t head, const struct burst *bursts,
                        size_t count)
 {
-    struct loop loop = {head, bursts[0].first, bursts[count - 1].last, bursts[0].branches - 1};
-    if (loop.end - loop.start < finder->flow.now / LOOP_SMALLEST_PART)
-        return;
-    size_t after_longest = 0;
-    uint64_t longest = 0;
+    struct burst all = bursts[0];
+    size_t parting = 1;
     for (size_t i = 1; i < count; i++) {
-        loop.iterations += bursts[i].branches;
-        if (bursts[i].first - bursts[i - 1].last > longest) {
-            longest = bursts[i].first - bursts[i - 1].last;
-            after_longest = i;
-        }
+        all = join(all, bursts[i]);
+        if (bursts[i].first - bursts[i - 1].last > bursts[parting].first - bursts[parting - 1].last)
+            parting = i;
     }
-    if (longest <= (loop.end - loop.start) / LOOP_FEWEST_ITERATIONS)
-        *ARRAY_PUSH(finder->found.list) = loop;
-    if (after_longest) {
-        add_series(finder, head, bursts, after_longest);
-        add_series(finder, head, bursts + after_longest, count - after_longest);
+    if (all.last - all.first <= finder->flow.now / LOOP_SMALLEST_PART)
+        return;
+    *ARRAY_PUSH(finder->found.list) = (struct loop){head, all.first, all.last, all.longest_gap};
+    if (count > 1) {
+        add_series(finder, head, bursts, parting);
+        add_series(finder, head, bursts + parting, count - parting);
     }
 }
 
@@ -119,9 +125,10 @@ static void settle_target(void *context, uint64_t address, uint32_t number)
 
 static void add_marked(struct finder *finder, const struct marked_loop *marked)
 {
-    if (marked->last_time - marked->first_time > finder->flow.now / LOOP_SMALLEST_PART)
-        *ARRAY_PUSH(finder->found.list) = (struct loop){marked->number, marked->first_time,
-                                                        marked->last_time, marked->iterations - 1};
+    if (marked->last_time - marked->first_time > finder->flow.now / LOOP_SMALLEST_MARKED_PART)
+        *ARRAY_PUSH(finder->found.list) =
+            (struct loop){marked->number, marked->first_time, marked->last_time,
+                          (marked->last_time - marked->first_time) / (marked->iterations - 1)};
 }
 
 static void take_run(struct finder *finder, const struct item *run)

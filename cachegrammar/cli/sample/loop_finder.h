@@ -6,16 +6,17 @@
 #include "cli/sample/code_mix.h"
 #include "cli/trace/trace.h"
 
+/* A loop with less than one part in this many of the run spares too little for the error that it
+ * brings. The user's markers are trusted further. */
 enum {
-    LOOP_FEWEST_ITERATIONS = 5, /* that are simulated */
-    /* A loop with less than one part in this of the run is not worth sampling. */
-    LOOP_SMALLEST_PART = 500
+    LOOP_SMALLEST_PART = 100,
+    LOOP_SMALLEST_MARKED_PART = 1000
 };
 
 struct loop {
     uint64_t head;       /* the target of its branch, or its number among the marked loops */
     uint64_t start, end; /* the times at which its first and its last iteration begin */
-    uint64_t iterations; /* from the one to the other */
+    uint64_t iteration;  /* the length of its longest; of a marked loop, the mean */
 };
 
 struct loops {
