@@ -81,13 +81,14 @@ def test_any_name_can_be_asked_for(product, hostile):
 
 
 GOOD = Profile().add(Site(), flat(1)).encode()
+EXTENDED = GOOD[:-5].replace(b"1\n", b"2\n", 1)
 BAD_FILES = {
     "is empty": b"",
     "is cut short": GOOD[:-1],
     "not a cachegrammar profile; it looks like Cachegrind's": b"desc: I1 cache: 32768 B\n",
     "not a cachegrammar profile; it is compressed": b"\x1f\x8b\x08",
     "not a cachegrammar profile; if it is a trace": b"0 1000\n",
-    "format version 2, and needs a newer": GOOD.replace(b"1\n", b"2\n", 1),
+    "format version 3, and needs a newer": GOOD.replace(b"1\n", b"3\n", 1),
     "format version 10, and needs a newer": GOOD.replace(b"1\n", b"10\n", 1),
     "damaged: the first line's end has changed": GOOD.replace(b"\n", b"\r\n"),
     "damaged: the checksum does not match": GOOD.replace(b"main.c", b"nain.c"),
@@ -95,6 +96,13 @@ BAD_FILES = {
     "damaged: it has no caches": seal(b"cachegrammar profile 1\n"),
     "damaged: an unknown location": seal(GOOD[:-5] + b"S\x09\0\1"),
     "damaged: a table outgrows its grid": seal(GOOD[:-5] + b"T\0\0\2\x10\2"),
+    "damaged: an unknown counter": seal(GOOD[:-5] + b"T\0\x0a\0"),
+    "damaged: an unknown record": seal(GOOD[:-5] + b"M\0\x0d\0"),
+    "damaged: a curve is missing": seal(EXTENDED + b"F\0\x40\0\1\1\1"),
+    "damaged: a curve belongs to no grid": seal(EXTENDED + b"F\0\x10\0\1\1\1"),
+    "damaged: a curve occurs twice": seal(EXTENDED + b"F\0\x40\0\1\1\1" * 2),
+    "damaged: a curve steps on the spot": seal(EXTENDED + b"F\0\x40\1\1\1\1\0\0\0\0"),
+    "is negative or too large": seal(EXTENDED + b"F\0\x40\1\1\1\1\1\0\2\0"),
     "damaged: a count is negative": seal(GOOD[:-5] + b"T\0\0\2\0\1"),
 }
 

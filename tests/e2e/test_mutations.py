@@ -38,7 +38,7 @@ class Workshop:
         shutil.copytree(ROOT / "cachegrammar" / "core", self.core)
         support = ROOT / "cachegrammar" / "cli" / "support"
         sources = [*self.core.rglob("*.c"), support / "host.c", support / "errors.c",
-                   support / "text.c", ROOT / "tests" / "reference" / "plain_cache.c",
+                   support / "text.c", *(ROOT / "tests" / "reference").glob("*.c"),
                    *(ROOT / "tests" / "unit" / "core" / name
                      for name in ("engine_test.c", "story.c", "story_check.c"))]
         self.objects = {source: self.compile(source, "whole") for source in sources}

@@ -28,7 +28,7 @@ static void query(const struct results *results, enum grouping grouping)
         free(name);
         free(group_callers(results, group));
     }
-    if (memcmp(&sum, &cache->total, sizeof sum) != 0 ||
+    if (memcmp(&sum, &cache->total, COUNTER_MISS_MARGIN * sizeof *sum.of) != 0 ||
         results_find(results, cache->stream, cache->geometry) != cache)
         abort();
     free(extent_options(extent_of(results, cache->stream), (struct extent){0}, cache->stream));

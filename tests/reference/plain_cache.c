@@ -48,7 +48,7 @@ static struct line *choose_line(struct plain_cache *cache, uint64_t block)
 struct plain_outcome plain_cache_access(struct plain_cache *cache, uint64_t address, uint32_t bytes,
                                         bool dirties)
 {
-    struct plain_outcome outcome = {false, 0};
+    struct plain_outcome outcome = {0};
     uint64_t last = bytes - 1 > UINT64_MAX - address ? UINT64_MAX : address + bytes - 1;
     for (uint64_t block = address / cache->line_bytes; block <= last / cache->line_bytes; block++) {
         struct line *line = choose_line(cache, block);

@@ -11,6 +11,7 @@ struct plain_cache;
 struct plain_outcome {
     bool missed;         /* in any of the lines that the access covers */
     uint32_t writebacks; /* lines that turned dirty */
+    uint32_t pseudonyms; /* lines that moved from another set; only plain_tagged.h has any */
 };
 
 struct plain_cache *plain_cache_create(uint32_t sets, uint32_t ways, uint32_t line_bytes);

@@ -17,6 +17,14 @@ static json_t *describe_properties(const struct profile *profile)
     return properties;
 }
 
+static json_t *describe_estimate(const struct results *results)
+{
+    char *text = results->sample ? results_estimate_text(results) : NULL;
+    json_t *estimate = value_text(text ? text : "");
+    free(text);
+    return estimate;
+}
+
 static json_t *describe_grids(const struct profile *profile)
 {
     json_t *grids = value_checked(json_array());
@@ -112,13 +120,15 @@ static json_t *describe_files(struct pack *pack, const struct excerpt_options *o
 json_t *outline_create(struct pack *pack, const struct excerpt_options *options)
 {
     const struct results *results = pack->results;
-    struct groups whole = groups_create(results, GROUP_ALL, NULL);
-    pack_row(pack, whole.list.at);
-    groups_free(&whole);
+    pack_totals(pack);
 
     json_t *outline = value_checked(json_object());
     value_set(outline, "title", value_text(results_subject(results)));
     value_set(outline, "properties", describe_properties(&results->profile));
+    value_set(outline, "hasCauses", json_boolean(results->has_causes));
+    value_set(outline, "hasPseudonyms", json_boolean(results->has_pseudonyms));
+    value_set(outline, "hasMargins", json_boolean(results->has_margins));
+    value_set(outline, "estimate", describe_estimate(results));
     value_set(outline, "grids", describe_grids(&results->profile));
     value_set(outline, "references", describe_references(results));
     value_set(outline, "files", describe_files(pack, options));

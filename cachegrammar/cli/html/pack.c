@@ -57,11 +57,12 @@ static void put_steps(struct packed_bytes *steps, const struct grid *grid, const
     }
 }
 
-static void put_series(struct pack *pack, uint32_t grid, enum counter counter)
+static void put_series(struct pack *pack, uint32_t grid, enum counter counter,
+                       const uint64_t *cells)
 {
     struct packed_bytes *steps = &pack->steps;
     steps->bytes.count = 0;
-    put_steps(steps, &pack->results->profile.grids.at[grid].shape, pack->counts->cells[counter]);
+    put_steps(steps, &pack->results->profile.grids.at[grid].shape, cells);
     if (!steps->bytes.count)
         return;
     put_number(&pack->rows, 1 + grid * SLOTS_PER_GRID + counter);
@@ -77,7 +78,17 @@ void pack_row(struct pack *pack, const struct group *group)
         group_grid_counts(pack->results, group, grid, pack->counts);
         for (enum counter counter = 0; counter < COUNTER_COUNT; counter++)
             if (profile->grids.at[grid].totals[counter])
-                put_series(pack, grid, counter);
+                put_series(pack, grid, counter, pack->counts->cells[counter]);
     }
+    put_number(&pack->rows, 0);
+}
+
+void pack_totals(struct pack *pack)
+{
+    const struct profile *profile = &pack->results->profile;
+    for (uint32_t grid = 0; grid < profile->grids.count; grid++)
+        for (enum counter counter = 0; counter < COUNTER_COUNT; counter++)
+            if (profile->grids.at[grid].totals[counter])
+                put_series(pack, grid, counter, profile->grids.at[grid].totals[counter]);
     put_number(&pack->rows, 0);
 }

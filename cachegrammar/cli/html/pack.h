@@ -28,4 +28,7 @@ void pack_free(struct pack *pack);
 /* Appends the group's counts in every cache to `rows`. */
 void pack_row(struct pack *pack, const struct group *group);
 
+/* The same for the whole program, which also has the margins of an estimate. */
+void pack_totals(struct pack *pack);
+
 #endif

@@ -3,6 +3,10 @@
 #include "cli/support/cache_columns.h"
 #include "cli/support/units.h"
 
+enum {
+    NOTABLE_PART = 4 /* a cause of more than one miss in this many gets advice */
+};
+
 void causes_add_columns(struct text_table *table)
 {
     text_table_column(table, COLUMN_FIGURE, "compulsory");
@@ -17,21 +21,30 @@ void causes_fill(struct text_table *table, const struct counts *counts)
     text_table_cell(table, units_signed(counts_conflict(counts)).text);
 }
 
+static void print_remedy(const struct cache *cache, const struct counts *counts, int64_t count,
+                         const char *cause, const char *remedy)
+{
+    uint64_t misses = counts_misses(counts);
+    if (count > 0 && (uint64_t)count > misses / NOTABLE_PART)
+        text_print("%s, %s %s: %s", units_level(cache->stream),
+                   units_percent((uint64_t)count, misses).text, cause, remedy);
+}
+
+/* Negative conflicts are capacity misses that the sets avoid. */
 static void print_advice(const struct cache *cache, const struct counts *counts)
 {
-    int64_t compulsory = (int64_t)counts->of[COUNTER_COMPULSORY];
-    int64_t capacity = (int64_t)counts->of[COUNTER_CAPACITY], conflict = counts_conflict(counts);
     bool code = cache->stream == STREAM_I;
-    const char *level = units_level(cache->stream);
-    if (conflict > capacity && conflict > compulsory)
-        text_print("%s is led by conflicts: %s, or add ways.", level,
-                   code ? "place the hot functions together" : "pad or move arrays");
-    else if (capacity > compulsory)
-        text_print("%s is led by capacity: %s, or use a larger cache.", level,
-                   code ? "shrink the hot code" : "block or reorder loops");
-    else if (compulsory)
-        text_print("%s is led by first touches: only longer lines or less %s will help.", level,
-                   code ? "code" : "data");
+    int64_t conflict = counts_conflict(counts);
+    print_remedy(cache, counts, (int64_t)counts->of[COUNTER_COMPULSORY], "compulsory",
+                 code ? "run less code, or use longer lines"
+                      : "touch less data, or use longer lines");
+    print_remedy(cache, counts,
+                 (int64_t)counts->of[COUNTER_CAPACITY] + (conflict < 0 ? conflict : 0), "capacity",
+                 code ? "shrink the hot code, or use a larger cache"
+                      : "block or reorder loops, or use a larger cache");
+    print_remedy(cache, counts, conflict, "conflict",
+                 code ? "place the hot functions together, or add ways"
+                      : "pad or move arrays, or add ways");
 }
 
 void causes_print(const struct report *report, const struct cache_list *caches,

@@ -21,6 +21,8 @@ static const struct grid grids[] = {
     {STREAM_D, 64, 1, GRID_MAX_SET_COUNTS, 1, GRID_MAX_WAY_COUNTS},
 };
 
+static struct curve_point points[] = {{1, {300, 2, 1}}, {200, {3, 2, 0}}};
+
 static uint64_t next_random(uint64_t *state)
 {
     *state = *state * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
@@ -50,7 +52,7 @@ static bool write_sites(profile_sink *sink, void *context, uint32_t sites, uint3
     uint32_t name = catalog_add_name(catalog, "main");
     uint32_t location = catalog_add_location(catalog, (struct location){0, name, name, 12});
     uint32_t path = catalog_add_path(catalog, (struct path){name, 0});
-    struct profile_writer *writer = profile_writer_begin(sink, context);
+    struct profile_writer *writer = profile_writer_begin(PROFILE_EXTENDED, sink, context);
     profile_writer_property(writer, "command", "./app");
     const struct geometry reference[STREAM_COUNT] = {[STREAM_D] = {96 * 3 * 32, 3, 32}};
     profile_writer_layout(writer, grids, grid_count, reference, catalog);
@@ -58,8 +60,12 @@ static bool write_sites(profile_sink *sink, void *context, uint32_t sites, uint3
         uint64_t cells[GRID_MAX_CELLS];
         make_cells(site, cells, grid_cells(&grids[site % grid_count]));
         profile_writer_site(writer, (struct site){location, path, site});
-        profile_writer_counts(writer, site % grid_count, site % COUNTER_COUNT, cells);
+        profile_writer_counts(writer, site % grid_count, site % COUNTER_MISS_MARGIN, cells);
     }
+    profile_writer_margins(writer, 0, COUNTER_MISS_MARGIN, &(uint64_t){7});
+    for (uint32_t grid = 0; grid < grid_count; grid++)
+        profile_writer_curve(
+            writer, &(struct curve){grids[grid].stream, grids[grid].line_bytes, {points, 2, 2}});
     catalog_destroy(catalog);
     return profile_writer_end(writer);
 }
@@ -83,6 +89,10 @@ Test(profile, reads_back_every_cell_and_total)
     struct profile profile;
     cr_assert_eq(profile_parse(&profile, bytes.at, bytes.count).fault, PROFILE_WHOLE);
     cr_assert_str_eq(profile_property(&profile, "command"), "./app");
+    cr_assert_eq(profile.grids.at[0].totals[COUNTER_MISS_MARGIN][0], 7);
+    const struct curve *curve = profile_curve(&profile, STREAM_I, 64);
+    cr_assert(curve->points.count == 2 && curve->points.at[1].lines == 200);
+    cr_assert_arr_eq(curve->points.at[1].counts, points[1].counts, sizeof points[1].counts);
 
     size_t listed = 0;
     size_t wrong = 0;
@@ -98,13 +108,13 @@ Test(profile, reads_back_every_cell_and_total)
         cr_assert(profile_next_table(&profile.sites.at[listed++], &table));
         for (uint32_t cell = 0; cell < count; cell++) {
             wrong += profile_table_cell(&table, cell) != cells[cell];
-            totals[site % 3][site % COUNTER_COUNT][cell] += cells[cell];
+            totals[site % 3][site % COUNTER_MISS_MARGIN][cell] += cells[cell];
         }
     }
     cr_assert_eq(wrong, 0);
     cr_assert_eq(listed, profile.sites.count);
     for (int grid = 0; grid < 3; grid++)
-        for (int counter = 0; counter < COUNTER_COUNT; counter++)
+        for (int counter = 0; counter < COUNTER_MISS_MARGIN; counter++)
             cr_assert_arr_eq(profile.grids.at[grid].totals[counter], totals[grid][counter],
                              grid_cells(&grids[grid]) * sizeof(uint64_t));
     profile_free(&profile);

@@ -129,6 +129,19 @@ static void add_interruption(struct author *author)
     *ARRAY_PUSH(author->story.scenes) = scene;
 }
 
+/* Few files with few pages, over the data and the code, so that most pages have several addresses.
+ */
+static void add_mapping(struct author *author)
+{
+    const uint64_t page = 4096;
+    uint64_t first = (one_in(author, 4) ? CODE_START : 0) + pick(author, 6) * page;
+    uint64_t pages = one_in(author, 10) ? UINT64_C(1) << 30 : 1 + pick(author, 3);
+    uint64_t file = one_in(author, 5) ? 0 : 2 + pick(author, 2);
+    *ARRAY_PUSH(author->story.scenes) =
+        (struct scene){SCENE_MAP, .first = first, .last = first + pages * page - 1, .file = file,
+                       .offset = file ? pick(author, 2) * page : 0};
+}
+
 /* Repeats of stretches that hold repeats themselves give nested rules; repeats of the latest
  * stretch give runs. */
 static void add_repeat(struct author *author)
@@ -162,6 +175,8 @@ struct story story_make(struct story_recipe recipe)
             add_interruption(&author);
         else if (recipe.with_upkeep && one_in(&author, 25))
             add_upkeep(&author);
+        else if (recipe.with_mappings && one_in(&author, 20))
+            add_mapping(&author);
         else
             add_run(&author);
     }
@@ -233,6 +248,8 @@ static void tell_scene(struct teller *teller, const struct story *story, const s
         break;
     case SCENE_FORGET:
         engine_forget_counts(drained(teller));
+        break;
+    case SCENE_MAP:
         break;
     }
 }

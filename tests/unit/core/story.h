@@ -26,7 +26,8 @@ enum scene_kind {
     SCENE_INVALIDATE,
     SCENE_COPY_BACK,
     SCENE_SETTLE,
-    SCENE_FORGET
+    SCENE_FORGET,
+    SCENE_MAP
 };
 
 struct scene {
@@ -36,6 +37,7 @@ struct scene {
     uint32_t thread, path;
     bool collecting;
     uint64_t first, last;
+    uint64_t file, offset; /* of SCENE_MAP, whose range is whole pages; file 0 is private */
 };
 
 struct story {
@@ -51,6 +53,7 @@ struct story_recipe {
     uint64_t stride;  /* between them */
     bool with_upkeep; /* invalidation and copying back */
     bool with_threads;
+    bool with_mappings;
 };
 
 static inline uint64_t random_below(uint64_t *seed, uint64_t bound)
@@ -69,6 +72,25 @@ struct engine *story_tell(const struct story *story, const struct engine_setup *
 
 /* The same, with a second thread assisting all along. */
 struct engine *story_tell_assisted(const struct story *story, const struct engine_setup *setup);
+
+enum {
+    STORY_SITES = STORY_THREADS * STORY_PATHS * STORY_LOCATIONS
+};
+
+struct story_counts {
+    uint64_t at[STORY_SITES][COUNTER_COUNT];
+};
+
+size_t story_site_place(struct site site);
+
+/* What the plain simulator counts in one cache, behind the sweep's reference caches if it is an LL.
+ */
+struct story_counts story_replay(const struct story *story, const struct sweep *sweep,
+                                 enum stream stream, struct geometry cache, bool physical_tags);
+
+/* Asserts that they are equal. The rest is for the message. */
+void story_compare(const struct story_counts *got, const struct story_counts *expected,
+                   enum stream stream, struct geometry cache, uint64_t seed);
 
 /* Asserts that the engines' counts, added up, are the plain simulator's for each site and cache. */
 void story_check(const struct story *story, const struct sweep *sweep,

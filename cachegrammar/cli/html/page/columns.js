@@ -1,4 +1,5 @@
 // The columns of the function table, and how each draws its cell.
+import { CAUSES } from "./causes.js";
 import { ratio } from "./counts.js";
 import { barStyle, element, shape } from "./dom.js";
 import { formatCount, formatFile, formatPercent } from "./format.js";
@@ -95,9 +96,14 @@ export function functionColumns(view) {
     return [
         NAME_COLUMN,
         countColumn("Misses", "misses"),
-        shareColumn(view.total(cache).misses),
-        RATE_COLUMN,
-        countColumn("Accesses", "accesses"),
+        ...(view.profile.hasCauses
+            ? [...CAUSES.map(({ title, key }) => countColumn(title, key)), RATE_COLUMN]
+            : [
+                  shareColumn(view.total(cache).misses),
+                  RATE_COLUMN,
+                  countColumn("Accesses", "accesses"),
+              ]),
+        ...(view.profile.hasPseudonyms ? [countColumn("Pseudonyms", "pseudonyms")] : []),
         ...(hasWritebacks(view.profile, cache) ? [countColumn("Write-backs", "writebacks")] : []),
         ...(sizes.length > 1 ? [sparkColumn(view, sizes)] : []),
     ];

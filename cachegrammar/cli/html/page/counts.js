@@ -14,6 +14,11 @@
  * @property {number} fills
  * @property {number} bytesIn
  * @property {number} bytesOut
+ * @property {number} compulsory
+ * @property {number} capacity
+ * @property {number} conflict negative where a fully associative cache would miss more
+ * @property {number} pseudonyms
+ * @property {number} missMargin only the whole program has one
  */
 
 /** As `enum counter` in core/grid.h. */
@@ -28,6 +33,10 @@ const COUNTER = {
     fills: 7,
     bytesIn: 8,
     bytesOut: 9,
+    compulsory: 10,
+    capacity: 11,
+    pseudonyms: 12,
+    missMargin: 13,
 };
 const SLOTS_PER_GRID = 16;
 const PLACES_PER_LEVEL = 64;
@@ -86,6 +95,11 @@ export class Counts {
             fills: sums[COUNTER.fills],
             bytesIn: sums[COUNTER.bytesIn],
             bytesOut: sums[COUNTER.bytesOut],
+            compulsory: sums[COUNTER.compulsory],
+            capacity: sums[COUNTER.capacity],
+            conflict: misses - sums[COUNTER.compulsory] - sums[COUNTER.capacity],
+            pseudonyms: sums[COUNTER.pseudonyms],
+            missMargin: sums[COUNTER.missMargin],
         };
     }
 

@@ -1,4 +1,5 @@
 // Decides which curves the three charts show.
+import { ratio } from "./counts.js";
 import { byId } from "./dom.js";
 import { formatSize, formatWays } from "./format.js";
 import { Plot } from "./plot.js";
@@ -74,6 +75,21 @@ function wholeProgramSeries(view) {
     return [{ label: "program", colour: "var(--faint)", role: "context", points }];
 }
 
+/**
+ * @param {import("./view.js").View} view
+ * @returns {import("./plot.js").Series[]}
+ */
+function fullyAssociativeSeries(view) {
+    if (!view.profile.hasCauses) return [];
+    const sweep = sweepOf(view.profile, view.choice.cache);
+    const onePerSize = sweep.filter(({ bytes }, place) => bytes !== sweep[place - 1]?.bytes);
+    const points = pointsOf(onePerSize, (cache) => {
+        const { compulsory, capacity, accesses } = view.tally(cache);
+        return ratio(compulsory + capacity, accesses);
+    });
+    return [{ label: "full", colour: "var(--text)", role: "context", points }];
+}
+
 /** @param {import("./view.js").View} view */
 export function mountCurves(view) {
     const misses = new Plot(view, byId("miss-curves"), RATE_UNIT, "Miss rate by size and ways");
@@ -100,7 +116,11 @@ export function mountCurves(view) {
         byId("traffic-card").hidden = !hasWritebacks(view.profile, cache);
         byId("line-card").hidden = byLineSize.length === 1;
         byId("line-ways").textContent = formatWays(cache.ways);
-        misses.show([...seriesByWays(view, missRate), ...wholeProgramSeries(view)]);
+        misses.show([
+            ...seriesByWays(view, missRate),
+            ...fullyAssociativeSeries(view),
+            ...wholeProgramSeries(view),
+        ]);
         traffic.show(seriesByWays(view, bytesWritten));
         lineSizes.show(byLineSize);
     });

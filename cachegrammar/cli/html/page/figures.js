@@ -37,6 +37,14 @@ function missFigures(view) {
         ["Misses", formatCount(tally.misses), scope ? share : ofThem(tally.writeMisses)],
         ["Accesses", formatCount(tally.accesses), ofThem(tally.writes)],
     ];
+    if (view.profile.hasMargins && !scope)
+        figures.splice(2, 0, [
+            "Margin of error",
+            `± ${formatCount(tally.missMargin)}`,
+            "misses, with 95% confidence",
+        ]);
+    if (view.profile.hasPseudonyms)
+        figures.push(["Pseudonyms", formatCount(tally.pseudonyms), "lines found in another set"]);
     if (instructions > 0) {
         const perThousand = formatRounded((1000 * tally.misses) / instructions, 3);
         figures.push([

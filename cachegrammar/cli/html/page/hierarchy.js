@@ -1,4 +1,5 @@
 // The levels side by side. It replaces the charts when the chosen cache is not part of a sweep.
+import { CAUSES } from "./causes.js";
 import { byId, element } from "./dom.js";
 import { formatBytes, formatCache, formatCount, formatPercent } from "./format.js";
 import { STREAM_TITLES, sweepOf } from "./profile.js";
@@ -14,7 +15,11 @@ const LEVEL_COLUMNS = [
     ["Line fills", "fills", formatCount],
     ["Traffic in", "bytesIn", formatBytes],
     ["Traffic out", "bytesOut", formatBytes],
+    ["Pseudonyms", "pseudonyms", formatCount],
 ];
+
+/** @type {LevelColumn[]} */
+const CAUSE_COLUMNS = CAUSES.map(({ title, key }) => [title, key, formatCount]);
 
 /** @param {import("./view.js").View} view */
 function drawHierarchy(view) {
@@ -22,8 +27,8 @@ function drawHierarchy(view) {
     const levels = view.streams.flatMap((name) =>
         references.filter(({ stream }) => stream === name),
     );
-    const columns = LEVEL_COLUMNS.filter(([, key]) =>
-        levels.some((cache) => view.total(cache)[key] > 0),
+    const columns = [...LEVEL_COLUMNS, ...(view.profile.hasCauses ? CAUSE_COLUMNS : [])].filter(
+        ([, key]) => levels.some((cache) => view.total(cache)[key] !== 0),
     );
     const titles = ["Level", "Cache", ...columns.map(([title]) => title)];
     const rows = levels.map((cache) => {
@@ -32,7 +37,7 @@ function drawHierarchy(view) {
             element("th", { scope: "row" }, [STREAM_TITLES[cache.stream]]),
             element("td", {}, [formatCache(cache)]),
             ...columns.map(([, key, format]) =>
-                element("td", {}, [view.total(cache)[key] > 0 ? format(tally[key]) : "–"]),
+                element("td", {}, [view.total(cache)[key] !== 0 ? format(tally[key]) : "–"]),
             ),
         ]);
     });

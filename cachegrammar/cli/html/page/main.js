@@ -1,4 +1,5 @@
 // Loads the profile and connects the parts of the page to one view.
+import { mountCauses } from "./causes.js";
 import { mountControls } from "./controls.js";
 import { mountCurves } from "./curves.js";
 import { byId, element } from "./dom.js";
@@ -19,11 +20,14 @@ function showNotice(text) {
 function showProfile(profile) {
     document.title = `${profile.title} · cachegrammar`;
     Object.assign(byId("title"), { textContent: profile.title, title: profile.title });
+    const notices = profile.estimate ? [`Every count is an estimate: ${profile.estimate}.`] : [];
     for (const [key, value] of profile.properties) {
         byId("properties").append(element("dt", {}, [key]), element("dd", {}, [value]));
-        if (key === "partial") showNotice(`This profile covers only part of the run: ${value}`);
+        if (key === "partial") notices.push(`This profile covers only part of the run: ${value}`);
         if (key === "model" || key === "core") byId(key).textContent = value;
     }
+    if (notices.length > 0) showNotice(notices.join(" "));
+    if (profile.hasPseudonyms) byId("model").append(", physical tags");
     byId("report").hidden = false;
 
     const view = new View(profile);
@@ -32,6 +36,7 @@ function showProfile(profile) {
     mountHierarchy(view);
     new HeatMap(view);
     mountCurves(view);
+    mountCauses(view);
     const source = new SourcePane(view);
     new FunctionTable(view, (first) => source.fallBackTo(first));
 }

@@ -7,6 +7,10 @@ import { byId } from "./dom.js";
  * @typedef {object} Outline
  * @property {string} title
  * @property {[string, string][]} properties
+ * @property {boolean} hasCauses
+ * @property {boolean} hasPseudonyms
+ * @property {boolean} hasMargins
+ * @property {string} estimate how the counts were estimated; empty if they are exact
  * @property {Grid[]} grids
  * @property {{stream: string, sets: number, ways: number, lineBytes: number}[]} references
  * @property {SourceFile[]} files
@@ -54,6 +58,10 @@ import { byId } from "./dom.js";
  * @typedef {object} Profile
  * @property {string} title
  * @property {[string, string][]} properties
+ * @property {boolean} hasCauses
+ * @property {boolean} hasPseudonyms
+ * @property {boolean} hasMargins
+ * @property {string} estimate how the counts were estimated; empty if they are exact
  * @property {Cache[]} caches smallest first
  * @property {Cache[]} references
  * @property {ProgramFunction[]} functions
@@ -149,6 +157,10 @@ export async function loadProfile() {
     return {
         title: outline.title,
         properties: outline.properties,
+        hasCauses: outline.hasCauses,
+        hasPseudonyms: outline.hasPseudonyms,
+        hasMargins: outline.hasMargins,
+        estimate: outline.estimate,
         caches,
         references: outline.references.flatMap((reference) => cachesWith(caches, reference)),
         functions: functionsOf(outline),
