@@ -1,18 +1,14 @@
 """Follows docs/example.md command by command, and checks its story by arithmetic."""
 
 import re
-import shutil
 
-from support import ROOT
+from manual import follow
 
 FRAMES, WIDTH, INNER_ROWS, LINE_BYTES = 4, 640, 478, 64
 
 
-def test_the_worked_example(product, tmp_path):
-    shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
-    commands = re.findall(r"^\$ (.*)", (ROOT / "docs" / "example.md").read_text(), re.MULTILINE)
-    path = f"{product.executable.parent}:{product.environment['PATH']}"
-    printed = product.run("sh", "-ec", "\n".join(commands), env={"PATH": path}).stdout
+def test_the_worked_example(product):
+    printed = follow(product, "example.md")
     before, after = re.findall("mean brightness .*", printed)
     assert before == after
 

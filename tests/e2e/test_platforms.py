@@ -5,6 +5,7 @@ from collections import namedtuple
 
 import pytest
 
+from alias_support import assert_aliases
 from parity import GZIP_ARGUMENTS, WIDE_SWEEP, assert_parity, cache
 from record_support import assert_replays, record
 from support import REFERENCE, ROOT, Product, run
@@ -135,6 +136,13 @@ def test_recordings(product_for, compile_program, name):
     assert_replays(product, "rec", "live")
     assert_replays(product, child, "live" + child.suffix)
     assert child.read_bytes().startswith(b"cachegrammar" if name == WITHOUT_ZSTD else b"\x28\xb5")
+
+
+@pytest.mark.parametrize("name", ["x86", "arm64-llsc", "armhf-thumb", "valgrind-3.24"])
+def test_shared_mappings(product_for, compile_program, name):
+    """Each has system calls of its own for them."""
+    for way in ["file", "moved", "system-v", "other-offset"]:
+        assert_aliases(product_for(name), compile_for(name, compile_program, "aliases.c"), way)
 
 
 def test_x86_as_the_first_architecture(compile_program, prefix, tmp_path):

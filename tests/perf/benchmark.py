@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 from typing import Callable, Mapping
 
+from analyses import analyses, heavy_sampling, loop_sampling, miss_table, set_sampling
 from measure import MIB, RATIO, SECONDS, SHARE, Bench, Measure, Table
 from recording import recording, text_traces
 from workloads import LARGE, STANDARD, Command
@@ -136,9 +137,14 @@ SECTIONS: dict[str, tuple[Callable[[Bench, Programs], None], list[str]]] = {
     "published": (published, [*STANDARD]),
     "recording": (recording, [*STANDARD]),
     "text-traces": (text_traces, ["gzip"]),
+    "table": (miss_table, []),
+    "analyses": (analyses, [*STANDARD]),
+    "set-sampling": (set_sampling, [*STANDARD]),
+    "loop-sampling": (loop_sampling, [*STANDARD]),
+    "heavy-sampling": (heavy_sampling, ["gzip", "bzip2", "cjpeg", "matmul"]),
 }
-# These sections simulate unstripped streams, which is slow, and so get a share of each input.
-SHORTENED = {"grammar": 1 / 3, "published": 1 / 8}
+# These sections are slow, and so get a share of each input.
+SHORTENED = {"grammar": 1 / 3, "published": 1 / 8, "analyses": 1 / 3, "heavy-sampling": 1 / 3}
 
 
 def main() -> None:

@@ -121,7 +121,7 @@ static void print_least(const struct table_answer *answer, const struct miss_tab
         add_sets(&text, level);
         text_table_cell(&text, units_count(entry.ways).text);
         text_table_cellf(&text, "%" PRIu32, line_bytes_of(entry.table));
-        text_table_cell(&text, vast ? ">= 16 EiB" : units_size(bytes).text);
+        text_table_cell(&text, vast ? ">= 16 EiB" : units_traffic(bytes).text);
         text_table_cell(&text, units_count(misses_of(entry)).text);
         text_table_cell(&text, units_count(entry.table->cold_misses).text);
         if (entry.table == tables && entry.ways == 1)
