@@ -23,7 +23,8 @@ def analysed(product, name, accesses):
 
 def scattered(seed, reach):
     dice = random.Random(seed)
-    return [Access(dice.choice("irw"), dice.randrange(1 + dice.randrange(reach)), dice.choice([4, 24]))
+    return [Access(dice.choice("irw"), dice.randrange(1 + dice.randrange(reach)),
+                   dice.choice([4, 24]))
             for _ in range(500)]
 
 
@@ -63,7 +64,8 @@ def test_sets_can_beat_a_fully_associative_cache(product):
     profile = analysed(product, "p", [Access("r", 16 * line) for line in [0, 1, 2] * 10])
     [row] = product.report(profile, "--stream=D", "--cache=32,1,16")
     assert [row[cause] for cause in CAUSES] == [3, 27, -9]
-    assert "85.7% capacity" in product.command("report", profile, "--stream=D", "--cache=32,1,16").stdout
+    text = product.command("report", profile, "--stream=D", "--cache=32,1,16").stdout
+    assert "85.7% capacity" in text
 
 
 def test_merged_profiles_add_their_causes_and_curves(product):
@@ -145,7 +147,8 @@ def test_a_plain_page_says_nothing_of_causes(product, browser):
 @pytest.mark.parametrize("line, cause", [
     ("run --causes=yes true", "takes no value"), ("run --causes --sets=3 true", "powers of two"),
     ("run --causes --core=cortex-m7 true", "--causes is for a sweep"),
-    ("report p --curve --by=line", "only --stream"), ("report p --curve --function=f", "whole program"),
+    ("report p --curve --by=line", "only --stream"),
+    ("report p --curve --function=f", "whole program"),
     ("analyze t --causes --sample=loops -o p", "--causes needs every access"),
 ])
 def test_a_bad_command_line_is_explained(product, line, cause):

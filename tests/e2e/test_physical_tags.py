@@ -67,7 +67,8 @@ def test_a_doubly_mapped_ring(product, browser):
 def test_a_program_without_synonyms_gives_the_ordinary_sweep(product, compile_program, threads):
     record(product, f"--threads={threads}", "--callers=1", compile_program("traced.c", "-pthread"),
            "regions", "threads")
-    product.command("analyze", "rec", "--tags=physical", f"--threads={threads}", *SMALL_SWEEP, "-o", "p")
+    product.command("analyze", "rec", "--tags=physical", f"--threads={threads}", *SMALL_SWEEP,
+                    "-o", "p")
     assert [without_pseudonyms(view) for view in views(product, "p")] == views(product, "live")
 
 
@@ -80,7 +81,8 @@ def test_text_without_synonyms_gives_the_ordinary_sweep(product, tmp_path):
         for _ in range(4000):
             page, far, offset = dice.randrange(40), dice.randrange(2), dice.randrange(3900, 4096)
             print(f"{dice.choice('irrwwcv')} {(far << 28) + (page << 12) + offset:x}:"
-                  f"{(frames[2 * page + far] << 12) + offset:x} {dice.randrange(1, 99):x}", file=trace)
+                  f"{(frames[2 * page + far] << 12) + offset:x} {dice.randrange(1, 99):x}",
+                  file=trace)
     product.command("analyze", "t", "-o", "ordinary")
     product.command("convert", "t", "--to=recording", "-o", "rec")
     for trace in "t", "rec":
@@ -123,7 +125,8 @@ def test_options_that_do_not_go_with_it(product):
     assert "--tags differs" in product.command("merge", "p", "v", "-o", "x", status=1).stderr
     assert "only p has physical tags" in product.command("diff", "p", "v").stderr
     assert "--tags=physical" in product.command("report", "v", "--sort=pseudonyms", status=1).stderr
-    for option, cause in [("--line-sizes=8K", "as large as a page"), ("--tags=real", "virtual|physical"),
+    for option, cause in [("--line-sizes=8K", "as large as a page"),
+                          ("--tags=real", "virtual|physical"),
                           ("--sample=loops", "needs every access")]:
         assert cause in product.command("analyze", "t", "--tags=physical", option, "-o", "x",
                                         status=2).stderr
@@ -135,6 +138,7 @@ def test_version_2_stays_readable(product):
     product.command("analyze", data / "recording-2.rec", "--tags=physical", "--causes", "-o", "p")
     for profile in "p", data / "version-2.profile":
         [row] = product.report(profile, "--stream=D", "--cache=8K,1,64")
-        assert [row[name] for name in ("reads", "compulsory", "capacity", "pseudonyms")] == [2, 1, 0, 1]
+        assert [row[name] for name in ("reads", "compulsory", "capacity", "pseudonyms")] == [
+            2, 1, 0, 1]
         [size] = product.report(profile, "--stream=D", "--curve")
         assert (size["ways"], size["write_misses"], size["writebacks"]) == (1, 1, 1)

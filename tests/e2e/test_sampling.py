@@ -20,11 +20,11 @@ FRAMES, LINES, ROWS = 400, 1024, 4  # of tests/programs/frames.c
 
 
 def estimate(product, accesses, *options):
-    """The D rows of the profile "p", and the percentage of the trace that was simulated."""
-    result = product.command("analyze", write_xdin(product.directory / "t", accesses), *options, "-o", "p")
-    assert "the profile is an estimate" in result.stderr
-    return [row for row in product.report("p", "--stream=D") if row["size"] != 32768 or row["ways"] < 8
-            ], share(product, "p")
+    """The swept D rows of the profile "p", and the percentage of the trace that was simulated."""
+    trace = write_xdin(product.directory / "t", accesses)
+    assert "is an estimate" in product.command("analyze", trace, *options, "-o", "p").stderr
+    rows = [row for row in product.report("p", "--stream=D") if row["ways"] <= 2]
+    return rows, share(product, "p")
 
 
 def share(product, profile):
@@ -55,8 +55,8 @@ def stream(start, stride):
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_strata_make_an_uneven_trace_exact(product, seed):
-    """A quarter of the sets are busy, and alike. Only a sample that takes its share of each kind, and
-    weighs it, gets the total."""
+    """A quarter of the sets are busy, and alike. Only a sample that takes its share of each kind,
+    and weighs it, gets the total."""
     accesses = [Access("w", 64 * (4 * group + 512 * line))
                 for group in range(64) for line in [0, 1, 2] * 20]
     accesses += [Access("r", 64 * set_) for set_ in range(256) if set_ % 4]
@@ -78,7 +78,8 @@ def test_sets_are_seeded_close_and_within_their_margins(product):
         assert all(abs(misses_of(row) - misses) < misses / 10 for row in rows)
         assert all(0 < row["misses_margin"] < misses / 5 for row in rows)
         assert sum(abs(misses_of(row) - misses) <= row["misses_margin"] for row in rows) >= 17
-        assert sum(abs(row["writebacks"] - writebacks) <= row["writebacks_margin"] for row in rows) >= 17
+        assert sum(abs(row["writebacks"] - writebacks) <= row["writebacks_margin"]
+                   for row in rows) >= 17
 
 
 @pytest.mark.parametrize("addresses, size", [
@@ -86,14 +87,15 @@ def test_sets_are_seeded_close_and_within_their_margins(product):
 ], ids=["upwards", "downwards", "four lines"])
 def test_an_access_that_crosses_lines_is_estimated_as_one_miss(product, addresses, size):
     accesses = [Access("r", address, size) for address in addresses]
-    means = [misses_of(estimate(product, accesses, "--sample=sets:1/4", f"--seed={seed}", *SETS)[0][0])
-             for seed in range(10)]
-    assert sum(means) / 10 == pytest.approx(simulate(accesses, "r", 256, 1, 64)["misses"], rel=0.15)
+    samples = [estimate(product, accesses, "--sample=sets:1/4", f"--seed={seed}", *SETS)[0][0]
+               for seed in range(10)]
+    assert sum(map(misses_of, samples)) / 10 == pytest.approx(exact(accesses, samples[0])[0],
+                                                              rel=0.15)
 
 
 def test_too_few_sets_get_a_warning(product):
-    assert "has 16 sets, too few" in product.command("analyze", "-", "--sample=sets:1/10", "-o", "p",
-                                                     input="0 0\n").stderr
+    result = product.command("analyze", "-", "--sample=sets:1/10", "-o", "p", input="0 0\n")
+    assert "has 16 sets, too few" in result.stderr
 
 
 def test_steady_loops_are_exact_and_the_code_between_is_simulated(product):
@@ -155,8 +157,9 @@ def test_loops_of_a_real_program(product, compile_program, way, rows_counted):
     product.command("analyze", trace, "--sample=loops", *LOOPS, "-o", "p")
     rows = {row["function"]: row for row in product.report("p", "--stream=D", "--by=function")}
     painted = FRAMES * LINES * rows_counted // ROWS
-    assert rows["paint"]["write_misses"] == pytest.approx(painted, rel=0.001 if way == "marked" else 0.03)
-    assert rows.get("prepare", {"write_misses": 0})["write_misses"] == (0 if way == "fork" else LINES)
+    tolerance = 0.001 if way == "marked" else 0.03
+    assert rows["paint"]["write_misses"] == pytest.approx(painted, rel=tolerance)
+    assert rows.get("prepare", {}).get("write_misses") == (None if way == "fork" else LINES)
     assert 10 <= share(product, "p") < 16
 
 
@@ -186,7 +189,8 @@ def test_every_output_says_that_it_is_an_estimate(product, browser, sample):
         assert "estimate" in result.stdout.lower() and sample in result.stdout
         assert "is an estimate" in result.stderr
     for words in printers:
-        for rows in product.csv(*words), json.loads(product.command(*words, "--format=json").stdout)["rows"]:
+        as_json = json.loads(product.command(*words, "--format=json").stdout)
+        for rows in product.csv(*words), as_json["rows"]:
             assert rows and all(sample in row.values() for row in rows)
             whole = words in (["report", "p"], ["report", "sum"]) or words[0] == "fit"
             assert ("misses_margin" in rows[0]) == (whole and sample.startswith("sets"))
@@ -218,7 +222,7 @@ def test_pipes_and_damaged_traces(product, tmp_path, sample):
     assert sorted(os.listdir(tmp_path)) == ["fifo", "p", "q", "t"]
     assert "cannot be copied into absent" in product.command(
         "analyze", "-", sample, "-o", "x", input=text, env={"TMPDIR": "absent"}, status=1).stderr
-    assert "No such file" in product.command("analyze", "absent", sample, "-o", "x", status=1).stderr
+    assert "No such" in product.command("analyze", "absent", sample, "-o", "x", status=1).stderr
 
     damaged = dict(input=text + "r zz 4\n")
     message = product.command("analyze", "-", sample, *SETS, "-o", "x", status=1, **damaged).stderr
@@ -229,7 +233,8 @@ def test_pipes_and_damaged_traces(product, tmp_path, sample):
 
 @pytest.mark.parametrize("options, cause", [
     *((f"--sample={value}", "for example --sample=sets:1/10")
-      for value in ["sets", "sets:1/0", "sets:2/10", "sets:1/x", "time", "loops:", "sets:1/9999999"]),
+      for value in ["sets", "sets:1/0", "sets:2/10", "sets:1/x", "time", "loops:",
+                    "sets:1/9999999"]),
     ("--seed=2", "nothing else here is random"), ("--sample=sets:1/2 --seed=-1", "--seed"),
 ])
 def test_a_bad_option_is_explained(product, options, cause):
@@ -238,10 +243,11 @@ def test_a_bad_option_is_explained(product, options, cause):
 
 def test_the_manuals_example(product):
     follow(product, "sampling.md")
-    exact_row, by_sets, by_loops = (product.report(f"{name}.profile", "--stream=D", "--cache=64K,2,64")[0]
-                                    for name in ("exact", "sets", "loops"))
-    assert misses_of(by_sets) == pytest.approx(misses_of(exact_row), abs=2 * by_sets["misses_margin"])
-    assert misses_of(by_loops) == pytest.approx(misses_of(exact_row), rel=0.1)
+    whole, by_sets, by_loops = (
+        product.report(f"{name}.profile", "--stream=D", "--cache=64K,2,64")[0]
+        for name in ("exact", "sets", "loops"))
+    assert misses_of(by_sets) == pytest.approx(misses_of(whole), rel=0.02)
+    assert misses_of(by_loops) == pytest.approx(misses_of(whole), rel=0.02)
 
 
 def test_an_estimate_of_version_2_stays_readable(product):

@@ -26,7 +26,8 @@ def plain_table(accesses, stream, line_size):
     for level in range(64):
         for ways in range(1, 1000):
             misses = simulate(accesses, KINDS[stream], 1 << level, ways, line_size)["misses"] - cold
-            yield dict(stream=stream, line_size=line_size, sets=1 << level, ways=ways, misses=misses)
+            yield dict(stream=stream, line_size=line_size, sets=1 << level, ways=ways,
+                       misses=misses)
             if not misses:
                 break
         if ways == 1:
@@ -51,7 +52,8 @@ def test_the_example_of_ghosh_and_givargis(product, tmp_path):
 def test_every_row_equals_the_plain_simulator(product, tmp_path, seed):
     accesses = scattered(seed)
     write_xdin(tmp_path / "t", accesses)
-    rows = product.csv("table", "t", "--stream=I,D", "--stream=U", "--line-sizes=4,32", f"-j{seed + 1}")
+    rows = product.csv("table", "t", "--stream=I,D", "--stream=U", "--line-sizes=4,32",
+                       f"-j{seed + 1}")
     assert rows == [row for stream in KINDS for line_size in (4, 32)
                     for row in plain_table(accesses, stream, line_size)]
     assert max(row["sets"] for row in rows) >= 1 << 61
@@ -82,7 +84,8 @@ def test_a_real_program_agrees_with_its_live_sweep(product, compile_program):
     totals = {total["stream"]: total for total in table["totals"]}
     misses = {(row["stream"], row["sets"], row["ways"]): row["misses"] for row in table["rows"]}
     live = product.report("live")
-    assert {row["stream"] for row in live} == set(totals) and "traced" in table["properties"]["command"]
+    assert {row["stream"] for row in live} == set(totals)
+    assert "traced" in table["properties"]["command"]
     for row in live:
         total = totals[row["stream"]]
         assert row["reads"] + row["writes"] == total["accesses"]
@@ -104,7 +107,8 @@ def test_a_damaged_trace_gives_no_table_unless_asked(product):
 
 @pytest.mark.parametrize("option, cause", [
     ("--line-sizes=3", "powers of two"), ("--max-misses=few", "percentage"),
-    ("--stream=X", "I|D|LL|U"), ("--D1=1K,2,64", "need --stream=LL"), ("--sets=4", "unknown option"),
+    ("--stream=X", "I|D|LL|U"), ("--D1=1K,2,64", "need --stream=LL"),
+    ("--sets=4", "unknown option"),
 ])
 def test_a_bad_option_is_explained(product, option, cause):
     assert cause in product.command("table", "absent", option, status=2).stderr

@@ -68,6 +68,7 @@ def test_the_header_compiles_cleanly(flags):
     source = """#include <cachegrammar.h>
         void use(char *bytes, unsigned count) {
             CACHEGRAMMAR_START(); CACHEGRAMMAR_INVALIDATE_ALL();
+            CACHEGRAMMAR_LOOP_BEGIN(); CACHEGRAMMAR_LOOP_ITERATION(); CACHEGRAMMAR_LOOP_END();
             if (count) CACHEGRAMMAR_INVALIDATE_RANGE(bytes, count); else CACHEGRAMMAR_STOP();
         }"""
     code = run("gcc", *flags.split(), "-Wall", "-Wextra", "-pedantic", "-Werror", "-O1", "-S",

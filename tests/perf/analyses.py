@@ -92,7 +92,8 @@ def _sampling(bench: Bench, programs: Programs, sample: str) -> None:
         for seed in range(1, bench.repeats + 1):
             options = [*LARGE_CACHES, f"--sample={sample}", *[f"--seed={seed}"] * by_sets]
             whole = bench.once(_analyze(bench, trace, "exact", *LARGE_CACHES))
-            ratios.append(bench.once(_analyze(bench, trace, "estimate", *options)).wall / whole.wall)
+            sampled = bench.once(_analyze(bench, trace, "estimate", *options))
+            ratios.append(sampled.wall / whole.wall)
             simulated = json.loads(_report(bench, "estimate", "json"))["properties"]["simulated"]
             shares.append(float(simulated.strip("<%")) / 100)
             exact = _misses(bench, "exact")

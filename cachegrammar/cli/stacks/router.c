@@ -70,7 +70,7 @@ static void drop_caches(struct router *router, size_t place)
 static void drop_all_caches(struct router *router)
 {
     while (router->living.count)
-        drop_caches(router, 0);
+        drop_caches(router, router->living.count - 1);
 }
 
 static void run_stream(struct router *router, void **caches, enum stream stream, size_t count)
@@ -165,7 +165,8 @@ static void upkeep(struct router *router, const struct access *range)
 
 static void forget_counts(struct router *router)
 {
-    ARRAY_FREE(router->sites);
+    for (size_t site = 0; site < router->sites.capacity; site++)
+        router->sites.at[site] = (struct site_accesses){0};
     for (size_t i = 0; i < router->outlets.count; i++) {
         struct probe *probe = router->outlets.at[i].probe;
         if (probe->kind->forget_counts)
