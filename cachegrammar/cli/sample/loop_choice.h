@@ -13,7 +13,8 @@ enum {
 /* The least instructions of a round, so that the fewest rounds make one part in `one_in`. */
 static inline uint64_t loop_round_length(const struct loop *loop, uint32_t one_in)
 {
-    return (loop->end - loop->start) / one_in / LOOP_FEWEST_ROUNDS;
+    uint64_t rounds = (uint64_t)one_in * LOOP_FEWEST_ROUNDS;
+    return (loop->end - loop->start + rounds - 1) / rounds;
 }
 
 /* Leaves loops that do not overlap, in their order. Those that spare most come first. One that was

@@ -32,7 +32,7 @@ struct trial {
 static struct trial begin_trial(uint64_t seed, struct analysis analysis, bool with_mappings)
 {
     struct trial trial = {seed,
-                          story_make((struct story_recipe){seed, 400, 150, 160, seed % 2,
+                          story_make((struct story_recipe){seed, 2000, 100, 256, seed % 2,
                                                            seed % 4 > 1, with_mappings}),
                           .analysis = analysis};
     trial.analysis.sweep = story_sweep(sweeps[seed % LENGTH_OF(sweeps)]);
@@ -167,7 +167,7 @@ Test(analysis, causes_and_curves)
 Test(analysis, physical_tags)
 {
     uint64_t pseudonyms = 0;
-    for (uint64_t seed = 0; seed < 24; seed++) {
+    for (uint64_t seed = 0; seed < 36; seed++) {
         struct trial trial = begin_trial(seed, (struct analysis){.physical_tags = true}, true);
         pseudonyms += check_caches(&trial, CACHES_CHECKED, COUNTER_PSEUDONYMS);
         end_trial(&trial);
@@ -197,8 +197,8 @@ Test(analysis, physical_tags_without_synonyms_are_the_ordinary_sweep)
 
 Test(analysis, a_sample_of_everything_is_exact, .init = cr_redirect_stderr)
 {
-    for (uint64_t seed = 0; seed < 24; seed++) {
-        struct analysis analysis = {.sample = seed < 16 ? SAMPLE_SETS : SAMPLE_LOOPS, .one_in = 1};
+    for (uint64_t seed = 56; seed < 80; seed++) {
+        struct analysis analysis = {.sample = seed < 72 ? SAMPLE_SETS : SAMPLE_LOOPS, .one_in = 1};
         struct trial trial = begin_trial(seed, analysis, true);
         cr_assert_eq(check_caches(&trial, CACHES_CHECKED, COUNTER_MISS_MARGIN), 0);
         end_trial(&trial);

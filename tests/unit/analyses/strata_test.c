@@ -37,10 +37,9 @@ Test(locality, by_hand)
     free(sets);
 }
 
-/* A recording's fetches within one line are folded, and those of text are not. */
-Test(locality, folded_fetches_count_as_any_other)
+static void compare_with_text(uint64_t seed)
 {
-    struct story story = story_make((struct story_recipe){3, 500, 100, 64, false, false, false});
+    struct story story = story_make((struct story_recipe){seed, 500, 100, 64, false, false, false});
     char *text = NULL;
     size_t length = 0;
     FILE *xdin = open_memstream(&text, &length);
@@ -55,15 +54,25 @@ Test(locality, folded_fetches_count_as_any_other)
     struct story_file file = story_file_write(&story);
     struct set_locality *folded = find_locality(trace_open(file.path), STREAM_I, 8);
     struct set_locality *plain = find_locality(trace_of_bytes(text, length), STREAM_I, 8);
+    uint64_t references = 0;
     for (int set = 0; set < 8; set++) {
-        cr_assert(plain[set].references && folded[set].references == plain[set].references);
+        cr_assert_eq(folded[set].references, plain[set].references);
+        references += plain[set].references;
         cr_assert_float_eq(folded[set].index, plain[set].index, 1e-9 * plain[set].index);
     }
+    cr_assert_gt(references, 100);
     free(folded);
     free(plain);
     free(text);
     fclose(file.stream);
     story_free(&story);
+}
+
+/* A recording's fetches within one line are folded, and those of text are not. */
+Test(locality, folded_fetches_count_as_any_other)
+{
+    for (uint64_t seed = 0; seed < 10; seed++)
+        compare_with_text(seed);
 }
 
 Test(strata, are_within_a_tenth_and_small_ones_are_pooled)

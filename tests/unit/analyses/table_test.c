@@ -46,7 +46,7 @@ Test(table, equals_the_plain_simulator)
                                             {"--I1=512,2,32", "--D1=64,2,8", "--LL=4K,1,128"}};
     for (uint64_t seed = 0; seed < 12; seed++) {
         struct story story =
-            story_make((struct story_recipe){seed, 400, 300, 48, seed % 3, seed % 4 > 1, false});
+            story_make((struct story_recipe){seed, 1200, 300, 48, seed % 3, seed % 4 > 1, false});
         struct sweep sweep = story_sweep(sweeps[seed % 2]);
         sweep.private_caches = seed % 8 > 5;
         struct miss_table tables[SWEEP_REFERENCES];
@@ -133,4 +133,21 @@ Test(table, deep_stacks_equal_a_plain_one)
     allocation_tree_free(&tree);
     lru_stack_destroy(stack);
     free(plain);
+}
+
+/* So many touches that the stack's times are numbered anew. */
+Test(table, stale_and_dirty_lines_outlast_a_long_run)
+{
+    struct lru_stack *stack = lru_stack_create();
+    struct lru_touch stale, dirty;
+    lru_stack_touch(stack, 100, true, &stale);
+    lru_stack_touch(stack, 200, true, &dirty);
+    lru_stack_upkeep(stack, (struct block_upkeep){100, 199, true});
+    for (uint64_t i = 0; i < 200000; i++)
+        lru_stack_touch(stack, i % 5, false, &dirty);
+    lru_stack_touch(stack, 200, true, &dirty);
+    lru_stack_touch(stack, 100, true, &stale);
+    cr_assert(!dirty.cold && dirty.distance == 5 && dirty.dirtied_up_to == 5);
+    cr_assert(stale.cold && stale.distance == 6 && stale.dirtied_up_to == LRU_INFINITE);
+    lru_stack_destroy(stack);
 }

@@ -130,16 +130,22 @@ static void add_interruption(struct author *author)
 }
 
 /* Few files with few pages, over the data and the code, so that most pages have several addresses.
- */
+ * Some mappings lie where no access goes, and are only used for upkeep. */
 static void add_mapping(struct author *author)
 {
     const uint64_t page = 4096;
     uint64_t first = (one_in(author, 4) ? CODE_START : 0) + pick(author, 6) * page;
+    bool is_aside = one_in(author, 4);
+    first += is_aside ? (1 + pick(author, 1000)) << 48 : 0;
     uint64_t pages = one_in(author, 10) ? UINT64_C(1) << 30 : 1 + pick(author, 3);
     uint64_t file = one_in(author, 5) ? 0 : 2 + pick(author, 2);
     *ARRAY_PUSH(author->story.scenes) =
         (struct scene){SCENE_MAP, .first = first, .last = first + pages * page - 1, .file = file,
                        .offset = file ? pick(author, 2) * page : 0};
+    if (is_aside)
+        *ARRAY_PUSH(author->story.scenes) =
+            (struct scene){SCENE_INVALIDATE + pick(author, 2), .first = first + pick(author, page),
+                           .last = first + pages * page - 1};
 }
 
 /* Repeats of stretches that hold repeats themselves give nested rules; repeats of the latest
@@ -175,7 +181,7 @@ struct story story_make(struct story_recipe recipe)
             add_interruption(&author);
         else if (recipe.with_upkeep && one_in(&author, 25))
             add_upkeep(&author);
-        else if (recipe.with_mappings && one_in(&author, 20))
+        else if (recipe.with_mappings && one_in(&author, 8))
             add_mapping(&author);
         else
             add_run(&author);
