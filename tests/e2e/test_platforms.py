@@ -140,8 +140,9 @@ def test_recordings(product_for, compile_program, name):
 
 @pytest.mark.parametrize("name", ["x86", "arm64-llsc", "armhf-thumb", "valgrind-3.24"])
 def test_shared_mappings(product_for, compile_program, name):
-    """Each has system calls of its own for them."""
-    for way in ["file", "moved", "system-v", "other-offset"]:
+    """Each has system calls of its own for them. 32-bit ARM attaches System V segments only at
+    multiples of 16 KiB, so the program cannot place them there."""
+    for way in ["file", "moved", "other-offset", *["system-v"] * (name != "armhf-thumb")]:
         assert_aliases(product_for(name), compile_for(name, compile_program, "aliases.c"), way)
 
 

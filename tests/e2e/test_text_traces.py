@@ -251,7 +251,7 @@ def test_partial_marks_the_profile(product):
 
 
 @pytest.mark.parametrize("option, cause", [
-    ("--sets=3..5", "--sets"), ("--jobs=0", "--jobs=2"), ("--sample=loops", "--sample"),
+    ("--sets=3..5", "--sets"), ("--jobs=0", "--jobs=2"), ("--sample=time", "--sample"),
 ])
 def test_a_bad_option_is_refused(product, option, cause):
     assert cause in product.command("analyze", "-", "-o", "profile", option, status=2).stderr

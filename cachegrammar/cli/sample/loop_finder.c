@@ -16,7 +16,7 @@ enum {
 
 struct burst {
     uint64_t first, last; /* times */
-    uint64_t branches, longest_gap;
+    uint64_t longest_gap;
 };
 
 struct target {
@@ -46,7 +46,7 @@ static uint64_t greater(uint64_t a, uint64_t b)
 
 static struct burst join(struct burst a, struct burst b)
 {
-    return (struct burst){a.first, b.last, a.branches + b.branches,
+    return (struct burst){a.first, b.last,
                           greater(b.first - a.last, greater(a.longest_gap, b.longest_gap))};
 }
 
@@ -68,26 +68,23 @@ static void join_bursts(struct target *target)
     target->earlier.count = (size_t)(kept + 1 - bursts);
 }
 
-static void begin_burst(struct target *target, uint64_t now)
-{
-    if (target->latest.branches)
-        *ARRAY_PUSH(target->earlier) = target->latest;
-    if (target->earlier.count == MOST_BURSTS)
-        join_bursts(target);
-    target->latest = (struct burst){now, now, 1, 0};
-}
-
 static inline void note_branch(struct finder *finder, uint64_t address, uint64_t now)
 {
     uint32_t number = numbering_of(&finder->numbering, address);
     ARRAY_RESERVE(finder->targets, finder->numbering.count);
-    if (UNLIKELY(!finder->targets.at[number]))
-        finder->targets.at[number] = allocate(1, sizeof(struct target));
     struct target *target = finder->targets.at[number];
-    if (UNLIKELY(now - target->latest.last > target->bridged || !target->latest.branches))
-        begin_burst(target, now);
-    else
-        target->latest = join(target->latest, (struct burst){now, now, 1, 0});
+    struct burst alone = {now, now, 0};
+    if (UNLIKELY(!target)) {
+        target = finder->targets.at[number] = allocate(1, sizeof *target);
+        target->latest = alone;
+    } else if (LIKELY(now - target->latest.last <= target->bridged)) {
+        target->latest = join(target->latest, alone);
+    } else {
+        *ARRAY_PUSH(target->earlier) = target->latest;
+        if (target->earlier.count == MOST_BURSTS)
+            join_bursts(target);
+        target->latest = alone;
+    }
 }
 
 /* The longest gap may be an iteration, or lie between two loops. Both readings are offered. */
