@@ -1,5 +1,8 @@
 #include "fuzz/trace_probe.h"
 
+#include "cli/sample/flow.h"
+#include "cli/stacks/grid_probe.h"
+#include "cli/stacks/router.h"
 #include "cli/support/errors.h"
 #include "cli/trace/access.h"
 
@@ -46,15 +49,15 @@ struct trace *trace_of_entries(const void *entries, size_t count)
     return trace;
 }
 
-static struct engine *small_engine(void)
+static struct sweep small_sweep(void)
 {
     static const char *const options[] = {"--sets=2..4",   "--max-ways=2",  "--ll-sets=2..2",
                                           "--I1=256,2,64", "--D1=256,2,64", "--LL=256,2,64"};
-    struct engine_setup setup = {.sweep = sweep_defaults()};
+    struct sweep sweep = sweep_defaults();
     struct sweep_message why;
     for (size_t i = 0; i < LENGTH_OF(options); i++)
-        require(sweep_option(&setup.sweep, options[i], &why) == SWEEP_ACCEPTED);
-    return engine_create(&setup);
+        require(sweep_option(&sweep, options[i], &why) == SWEEP_ACCEPTED);
+    return sweep;
 }
 
 static void feed_engine(struct trace *trace)
@@ -63,7 +66,7 @@ static void feed_engine(struct trace *trace)
     uint32_t next_stop = STOP_FIRST_OF_BLOCKS;
     size_t words = 0;
     for (struct item item; words < MAX_RUN_WORDS && trace_next(trace, &item);) {
-        engine = engine ? engine : small_engine();
+        engine = engine ? engine : engine_create(&(struct engine_setup){.sweep = small_sweep()});
         require(item.count <= ITEM_MAX_WORDS && item.first <= item.last);
         words += item.count;
         item_apply(&item, engine);
@@ -77,6 +80,31 @@ static void feed_engine(struct trace *trace)
         engine_settle(engine);
         engine_destroy(engine);
     }
+}
+
+/* These use the mappings and markers, which the engine ignores. */
+static void feed_analyses(struct trace *trace)
+{
+    struct sweep sweep = small_sweep();
+    struct grid_probe probe;
+    grid_probe_init(&probe, &(struct grid){STREAM_LL, 64, 64, 3, 1, 2}, NULL);
+    struct crew crew = {0};
+    routers_join(&crew, &(struct probe_list){{&(struct probe *){&probe.probe}, 1, 1}}, &sweep, true,
+                 1);
+    struct worker router = crew.workers.at[0];
+    struct flow flow = flow_begin();
+    size_t words = 0;
+    for (struct item item; words < MAX_RUN_WORDS && trace_next(trace, &item); words += item.count) {
+        router.take(router.context, &item);
+        flow_item(&flow, &item);
+        for (const uint64_t *at = item.words; item.kind == ITEM_RUN && at < item.words + item.count;
+             at = flow_next_record(at))
+            flow_record(&flow, at);
+    }
+    router.finish(router.context);
+    flow_end(&flow);
+    crew_free(&crew);
+    grid_probe_free(&probe);
 }
 
 static void read_accesses(struct trace *trace)
@@ -101,6 +129,10 @@ bool trace_probe(struct trace *(*open)(const void *, size_t), const void *bytes,
 {
     struct trace *trace = open(bytes, count);
     feed_engine(trace);
+    trace_close(trace);
+
+    trace = open(bytes, count);
+    feed_analyses(trace);
     trace_close(trace);
 
     trace = open(bytes, count);

@@ -53,6 +53,7 @@ Test(trace_mutation, text)
     FUZZ(trace_of_bytes, "\xef\xbb\xbf"
                          "2 400\n0 7ffc\n1 7ffc rest\n4 7ffc\n5 0\n");
     FUZZ(trace_of_bytes, xdin);
+    FUZZ(trace_of_bytes, "w 1ffc:7ffc 8\nr 3ffc:7ffc 4\nv 2000:9000 10\n");
     FUZZ(trace_of_bytes, "==1== x\nI  0400,3\n L 7ffc,8\nSB 0400\n M 7ffc,160\n");
     FUZZ(trace_of_bytes, "\xff\xfer\0 \0a\0 \0c\0\n\0w\0 \0b\0 \0d\0");
 }
@@ -78,5 +79,6 @@ Test(trace_mutation, entries_of_a_recording)
                            "\x08\3\0\3\2\x40\x0d\x08\0\x17\4\1" /* a block with two stops */
                            "\2\3\1\3\1\0\x20\4\x10"             /* context; a record */
                            "\x09\2\1\2\0\1\1\3\x21\3\0"         /* thread; two more records */
+                           "\x0f\0\3\2\1\x10\x11\x12"           /* a mapping; a marked loop */
                            "\x0c\4\x40\x0d\0\x7f\x0b\x0e\x0a\2\3");
 }

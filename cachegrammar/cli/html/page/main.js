@@ -20,7 +20,7 @@ function showNotice(text) {
 function showProfile(profile) {
     document.title = `${profile.title} · cachegrammar`;
     Object.assign(byId("title"), { textContent: profile.title, title: profile.title });
-    const notices = profile.estimate ? [`Every count is an estimate: ${profile.estimate}.`] : [];
+    const notices = profile.estimate ? [`This profile is an estimate: ${profile.estimate}.`] : [];
     for (const [key, value] of profile.properties) {
         byId("properties").append(element("dt", {}, [key]), element("dd", {}, [value]));
         if (key === "partial") notices.push(`This profile covers only part of the run: ${value}`);
