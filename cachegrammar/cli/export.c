@@ -95,11 +95,8 @@ static void put_heading(const struct exporter *exporter)
         put_line(exporter, "desc: Model:            ", results_property(results, "model", "?"));
     if (results_property(results, "partial", NULL))
         put_line(exporter, "desc: Partial:          ", results_property(results, "partial", NULL));
-    if (results->sample) {
-        char *estimate = results_estimate_text(results);
-        put_line(exporter, "desc: Estimate:         ", estimate);
-        free(estimate);
-    }
+    if (results->estimate)
+        put_line(exporter, "desc: Estimate:         ", results->estimate);
     if (results->has_pseudonyms)
         put_line(exporter, "desc: Tags:             ", "physical");
     put_line(exporter, "cmd: ", results_subject(results));

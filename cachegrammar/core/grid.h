@@ -63,6 +63,21 @@ static inline uint32_t grid_finest_sets(const struct grid *grid)
     return grid->first_sets << (grid->set_counts - 1);
 }
 
+static inline uint32_t grid_most_ways(const struct grid *grid)
+{
+    return grid->first_ways + grid->way_counts - 1;
+}
+
+static inline uint32_t grid_cell_sets(const struct grid *grid, uint32_t cell)
+{
+    return grid->first_sets << cell / grid->way_counts;
+}
+
+static inline uint32_t grid_cell_ways(const struct grid *grid, uint32_t cell)
+{
+    return grid->first_ways + cell % grid->way_counts;
+}
+
 /* Whether their caches see the same blocks. */
 static inline bool grids_alike(const struct grid *a, const struct grid *b)
 {

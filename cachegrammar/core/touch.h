@@ -141,7 +141,7 @@ static inline uint32_t row_depth(uint32_t ways)
 
 static inline uint32_t grid_depth(const struct grid *grid)
 {
-    return row_depth(grid->first_ways + grid->way_counts - 1);
+    return row_depth(grid_most_ways(grid));
 }
 
 static inline uint32_t log2_of_power(uint32_t power)

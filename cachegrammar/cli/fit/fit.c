@@ -91,16 +91,6 @@ static struct goal read_goal(const struct values *typed)
     return goal;
 }
 
-/* Every cache of a stream sees the same accesses. */
-static const struct cache *first_cache(const struct results *results, enum stream stream)
-{
-    selection_require_stream(results, stream);
-    const struct cache *cache = results->caches;
-    while (cache->stream != stream)
-        cache++;
-    return cache;
-}
-
 static uint64_t read_budget(const char *name, const char *value, uint64_t accesses)
 {
     return value ? options_limit_of(options_limit(name, value), accesses) : UINT64_MAX;
@@ -110,10 +100,10 @@ static struct question ask(const struct results *results, struct goal goal,
                            const struct values *typed)
 {
     goal.stream = typed->stream ? options_stream(typed->stream) : results_data_stream(results);
-    const struct cache *first = first_cache(results, goal.split ? STREAM_D : goal.stream);
+    const struct cache *first = selection_first_cache(results, goal.split ? STREAM_D : goal.stream);
     uint64_t accesses = counts_accesses(&first->total);
     if (goal.split)
-        accesses += counts_accesses(&first_cache(results, STREAM_I)->total);
+        accesses += counts_accesses(&selection_first_cache(results, STREAM_I)->total);
     if (typed->max_writebacks && !cache_writes_back(results, first))
         fail("write-backs are not counted for %s, so --max-writebacks cannot be judged",
              units_stream(first->stream));
@@ -247,7 +237,7 @@ static void explain_failure(const struct question *question, const struct fit *n
         const struct cache *cache = nearest->caches[part];
         const char *which = cache ? "nearest" : "smallest";
         if (!cache)
-            cache = first_cache(results, goal->split ? (enum stream)part : goal->stream);
+            cache = selection_first_cache(results, goal->split ? (enum stream)part : goal->stream);
         note("the %s is %s %s", which, units_level(cache->stream),
              units_cache(cache->geometry).text);
     }

@@ -17,14 +17,6 @@ static json_t *describe_properties(const struct profile *profile)
     return properties;
 }
 
-static json_t *describe_estimate(const struct results *results)
-{
-    char *text = results->sample ? results_estimate_text(results) : NULL;
-    json_t *estimate = value_text(text ? text : "");
-    free(text);
-    return estimate;
-}
-
 static json_t *describe_grids(const struct profile *profile)
 {
     json_t *grids = value_checked(json_array());
@@ -128,7 +120,7 @@ json_t *outline_create(struct pack *pack, const struct excerpt_options *options)
     value_set(outline, "hasCauses", json_boolean(results->has_causes));
     value_set(outline, "hasPseudonyms", json_boolean(results->has_pseudonyms));
     value_set(outline, "hasMargins", json_boolean(results->has_margins));
-    value_set(outline, "estimate", describe_estimate(results));
+    value_set(outline, "estimate", value_text(results->estimate ? results->estimate : ""));
     value_set(outline, "grids", describe_grids(&results->profile));
     value_set(outline, "references", describe_references(results));
     value_set(outline, "files", describe_files(pack, options));

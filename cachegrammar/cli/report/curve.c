@@ -15,12 +15,9 @@ static uint32_t last_size(const struct curve *curve)
     return curve->points.at[curve->points.count - 1].lines;
 }
 
-/* Every cache of a stream sees the same accesses. */
 static struct walk walk_begin(const struct results *results, const struct curve *curve)
 {
-    const struct cache *alike = results->caches;
-    while (alike->stream != curve->stream)
-        alike++;
+    const struct cache *alike = selection_first_cache(results, curve->stream);
     struct walk walk = {curve, .cache = {.stream = curve->stream, .sets = 1}};
     for (enum counter counter = COUNTER_FETCHES; counter <= COUNTER_WRITES; counter++)
         walk.cache.total.of[counter] = alike->total.of[counter];
@@ -88,6 +85,7 @@ static void put_rows(struct records *records, const struct results *results,
 void curve_print(const struct report *report)
 {
     const struct results *results = report->results;
+    selection_require_streams(&report->selection, results);
     struct records records = {0};
     if (report->format == FORMAT_TEXT)
         overview_print_heading(report);

@@ -130,9 +130,6 @@ static void require_counts(const struct report *report, const struct values *typ
     if (pseudonyms && !results->has_pseudonyms)
         fail("%s has no pseudonyms; to get them, run or analyze with --tags=physical",
              results->path);
-    for (enum stream stream = 0; typed->curve && stream < STREAM_COUNT; stream++)
-        if (report->selection.streams >> stream & 1)
-            selection_require_stream(results, stream);
 }
 
 static void print_breakdown(const struct report *report, bool annotated)

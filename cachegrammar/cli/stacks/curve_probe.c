@@ -43,8 +43,7 @@ static uint32_t band_of(const struct curve_probe *self, uint32_t distance)
 
 static uint32_t lines_of(const struct grid *grid, uint32_t cell)
 {
-    return (grid->first_sets << cell / grid->way_counts) *
-           (grid->first_ways + cell % grid->way_counts);
+    return grid_cell_sets(grid, cell) * grid_cell_ways(grid, cell);
 }
 
 static bool serves(const struct curve_probe *self, const struct grid *grid)
@@ -132,8 +131,8 @@ struct probe *curve_probe_create(const struct grid *grids, uint32_t grid_count, 
     for (const struct grid *grid = grids; grid < grids + grid_count; grid++)
         for (uint32_t cell = 0; serves(self, grid) && cell < grid_cells(grid); cell++)
             self->sizes_reached[class_of(lines_of(grid, cell))] = 1;
-    for (uint32_t class = 1; class < CLASSES; class ++)
-        self->sizes_reached[class] += self->sizes_reached[class - 1];
+    for (uint32_t i = 1; i < CLASSES; i++)
+        self->sizes_reached[i] += self->sizes_reached[i - 1];
     self->by_site.width = self->sizes_reached[CLASSES - 1] + 1U;
     return &self->probe;
 }

@@ -2,14 +2,9 @@
 
 #include <string.h>
 
-static uint32_t most_ways(const struct grid *grid)
-{
-    return grid->first_ways + grid->way_counts - 1;
-}
-
 static uint64_t rows_bytes(const struct grid *grid)
 {
-    return (2 * (uint64_t)grid_finest_sets(grid) - grid->first_sets) * most_ways(grid) *
+    return (2 * (uint64_t)grid_finest_sets(grid) - grid->first_sets) * grid_most_ways(grid) *
            sizeof(uint32_t);
 }
 
@@ -17,7 +12,7 @@ struct set_stacks *set_stacks_create(const struct grid *grid, bool fixed_sets)
 {
     struct set_stacks *stacks = host_alloc(sizeof *stacks);
     stacks->grid = *grid;
-    stacks->ways = most_ways(grid);
+    stacks->ways = grid_most_ways(grid);
     stacks->fixed_sets = fixed_sets;
     stacks->rows = host_alloc((size_t)rows_bytes(grid));
     numbering_init(&stacks->numbering);

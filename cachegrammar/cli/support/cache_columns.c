@@ -3,7 +3,6 @@
 #include "cli/support/units.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 
 void cache_columns_add(struct text_table *table)
 {
@@ -38,9 +37,6 @@ void cache_columns_fill_margin(struct text_table *table, uint64_t margin, uint64
 
 void cache_columns_note_estimate(const struct results *results)
 {
-    if (!results->sample)
-        return;
-    char *estimate = results_estimate_text(results);
-    text_print("Estimate: %s", estimate);
-    free(estimate);
+    if (results->estimate)
+        text_print("Estimate: %s", results->estimate);
 }

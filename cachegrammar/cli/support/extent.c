@@ -14,7 +14,7 @@ struct extent extent_of(const struct results *results, enum stream stream)
             continue;
         if (!extent.min_sets) {
             extent.min_sets = grid->first_sets;
-            extent.max_ways = grid->first_ways + grid->way_counts - 1;
+            extent.max_ways = grid_most_ways(grid);
         }
         /* Leaves out the grid that a reference cache has to itself. */
         bool continues = grid->first_sets == (uint64_t)extent.min_sets << GRID_MAX_SET_COUNTS &&

@@ -72,11 +72,8 @@ struct results *results_load(const char *path)
     const char *partial = profile_property(&profile, "partial");
     if (partial)
         warning("%s covers only part of the run: %s", name, partial);
-    if (results->sample) {
-        char *estimate = results_estimate_text(results);
-        warning("%s is an estimate: %s", name, estimate);
-        free(estimate);
-    }
+    if (results->estimate)
+        warning("%s is an estimate: %s", name, results->estimate);
     return results;
 }
 
@@ -99,8 +96,8 @@ static struct cache cache_in(const struct profile *profile, uint32_t number, uin
 {
     const struct profile_grid *grid = &profile->grids.at[number];
     const struct grid *shape = &grid->shape;
-    uint32_t sets = shape->first_sets << cell / shape->way_counts;
-    uint32_t ways = shape->first_ways + cell % shape->way_counts;
+    uint32_t sets = grid_cell_sets(shape, cell);
+    uint32_t ways = grid_cell_ways(shape, cell);
     struct cache cache = {
         .stream = shape->stream,
         .geometry = {(uint64_t)sets * ways * shape->line_bytes, ways, shape->line_bytes},
@@ -122,6 +119,9 @@ struct results *results_adopt(const char *path, struct profile profile, char *by
     results->has_causes = profile.curves.count;
     results->has_pseudonyms = !strcmp(results_property(results, "tags", ""), "physical");
     results->sample = results_property(results, "sample", NULL);
+    if (results->sample)
+        results->estimate = format_text("--sample=%s simulated %s of the trace", results->sample,
+                                        results_property(results, "simulated", "a part"));
     results->has_margins = results->sample && !strncmp(results->sample, "sets", strlen("sets"));
     size_t count = 0;
     for (size_t i = 0; i < profile.grids.count; i++)
@@ -144,6 +144,7 @@ void results_free(struct results *results)
 {
     profile_free(&results->profile);
     free(results->caches);
+    free(results->estimate);
     free(results->bytes);
     free(results);
 }
@@ -152,12 +153,6 @@ const char *results_property(const struct results *results, const char *key, con
 {
     const char *value = profile_property(&results->profile, key);
     return value ? value : otherwise;
-}
-
-char *results_estimate_text(const struct results *results)
-{
-    return format_text("--sample=%s simulated %s of the trace", results->sample,
-                       results_property(results, "simulated", "a part"));
 }
 
 const char *results_subject(const struct results *results)

@@ -31,6 +31,7 @@ struct results {
     bool has_pseudonyms;
     bool has_margins;   /* of the totals; no part of the program has any */
     const char *sample; /* null, or the counts are estimates from this --sample */
+    char *estimate;     /* null, or such as "--sample=loops:1/10 simulated 12% of the trace" */
     char *bytes;
 };
 
@@ -43,9 +44,6 @@ struct results *results_adopt(const char *path, struct profile profile, char *by
 
 /* The value of a property, or `otherwise`. */
 const char *results_property(const struct results *results, const char *key, const char *otherwise);
-
-/* Such as "--sample=loops:1/10 simulated 12% of the trace". Release it with free. */
-char *results_estimate_text(const struct results *results);
 
 /* The command, else the trace, else the profile's path. */
 const char *results_subject(const struct results *results);

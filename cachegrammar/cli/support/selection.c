@@ -66,6 +66,22 @@ void selection_require_stream(const struct results *results, enum stream stream)
     fail("%s has no stream %s, only %s", results->path, units_stream(stream), present);
 }
 
+void selection_require_streams(const struct selection *selection, const struct results *results)
+{
+    for (enum stream stream = 0; stream < STREAM_COUNT; stream++)
+        if (selection->streams >> stream & 1)
+            selection_require_stream(results, stream);
+}
+
+const struct cache *selection_first_cache(const struct results *results, enum stream stream)
+{
+    selection_require_stream(results, stream);
+    const struct cache *cache = results->caches;
+    while (cache->stream != stream)
+        cache++;
+    return cache;
+}
+
 /* In doublings. Size matters most to the result, so it weighs most. */
 static double distance(struct geometry a, struct geometry b)
 {
@@ -159,9 +175,7 @@ static void choose_geometry(const struct selection *selection, const struct resu
 struct cache_list selection_caches(const struct selection *selection, const struct results *results,
                                    bool references)
 {
-    for (enum stream stream = 0; stream < STREAM_COUNT; stream++)
-        if (selection->streams >> stream & 1)
-            selection_require_stream(results, stream);
+    selection_require_streams(selection, results);
     bool *chosen = allocate(results->cache_count, sizeof *chosen);
     for (size_t i = 0; i < selection->caches.count; i++)
         choose_geometry(selection, results, selection->caches.at[i], chosen);

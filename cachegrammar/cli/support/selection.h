@@ -57,8 +57,12 @@ const struct cache *selection_favourite(const struct cache_list *caches);
 /* These fail with what the profile has instead: its streams; the nearest caches, as values of
  * `option`, and the options that would include the cache. */
 void selection_require_stream(const struct results *results, enum stream stream);
+void selection_require_streams(const struct selection *selection, const struct results *results);
 const struct cache *selection_require(const struct results *results, enum stream stream,
                                       struct geometry geometry, const char *option);
+
+/* The stream's smallest, which sees the same accesses as any other. Fails likewise. */
+const struct cache *selection_first_cache(const struct results *results, enum stream stream);
 
 /* The counts of the sites that pass the filters, for each of the profile's caches in turn. Release
  * them with free. */
