@@ -57,6 +57,7 @@ struct replay typed_replay(const struct arguments *arguments, const char *trace)
 {
     struct replay replay = {typed_setup(arguments), trace, typed_jobs(arguments),
                             .accept_partial = arguments_find(arguments, "--partial")};
+    replay.setup.tuning.has_spreading_cores = replay.jobs >= SPREADING_CORES;
     replay.reading = typed_trace_options(arguments, &replay.setup);
     return replay;
 }

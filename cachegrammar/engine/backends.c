@@ -31,7 +31,8 @@ static uint64_t hierarchy_bytes(const struct setup *setup)
 {
     struct grid grids[SWEEP_MAX_GRIDS];
     return variants_are_asked(&setup->model) || setup->model.seeds
-               ? parts_bytes((struct parts){&setup->model, grids, setup_grids(setup, grids)})
+               ? parts_bytes(
+                     (struct parts){&setup->model, grids, .grid_count = setup_grids(setup, grids)})
                : 0;
 }
 
@@ -71,10 +72,14 @@ void backends_assign_in_order(struct backends *backends)
         assign(backends, i, COUNTER_FETCH_MISSES, COUNTER_WRITEBACKS, backends->all[i]);
 }
 
-static void add_hierarchy(struct backends *backends, const struct model *model,
+static void add_hierarchy(struct backends *backends, const struct setup *setup,
                           const struct grid *grids, uint32_t count)
 {
-    const struct parts parts = {model, grids, count};
+    const struct model *model = &setup->model;
+    const struct parts parts = {model, grids, count,
+                                setup->tuning.spread == CHOICE_AUTO
+                                    ? setup->tuning.has_spreading_cores
+                                    : setup->tuning.spread == CHOICE_ALWAYS};
     for (uint32_t part = 0; part <= PART_WHOLE; part++) {
         struct backend *own = parts_create(parts, part);
         struct backend *seeded = parts_create_seeded(parts, part);
@@ -158,7 +163,7 @@ void backends_create(struct backends *backends, const struct setup *setup, bool 
     uint32_t count = setup_grids(setup, grids);
     settings.tuning.grammar_bytes /= count;
     if (setup->is_hierarchy)
-        add_hierarchy(backends, &setup->model, grids, count);
+        add_hierarchy(backends, setup, grids, count);
     else if (setup->physical_tags)
         add_physical(backends, &setup->sweep, grids, count);
     else

@@ -1,10 +1,5 @@
 #include "engine/stages.h"
 
-enum {
-    /* With fewer cores, the front end and the other grids have a use for them all. */
-    SPREADING_CORES = 3
-};
-
 _Static_assert(SPREAD_PARTS < (int)PIPELINE_STAGES_OF_BACKEND,
                "a pipeline has room for every part");
 

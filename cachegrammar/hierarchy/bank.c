@@ -42,10 +42,10 @@ struct bank *bank_create(const struct bank_plan *plan)
                    &(struct cache_model){plan->caches[i], .policy = plan->model.policy},
                    plan->random_state);
         cache->set_mask = cache->order.set_count - 1;
-        cache->free_lines = line_count(cache);
         cache->lines = host_alloc(line_count(cache) * sizeof *cache->lines);
         cache->owners = host_alloc(line_count(cache) * sizeof *cache->owners);
         cache->sets = host_alloc(cache->order.set_count * sizeof *cache->sets);
+        cache->free_lines = line_count(cache);
     }
     return bank;
 }
@@ -60,11 +60,12 @@ static void free_index(struct bank_index *index)
 
 void bank_destroy(struct bank *bank)
 {
-    for (struct bank_cache *cache = bank->caches; cache < bank->caches + bank->plan->count;
-         cache++) {
+    for (uint32_t i = 0; i < bank->plan->count; i++) {
+        struct bank_cache *cache = &bank->caches[i];
         host_free(cache->lines, line_count(cache) * sizeof *cache->lines);
         host_free(cache->owners, line_count(cache) * sizeof *cache->owners);
         host_free(cache->sets, cache->order.set_count * sizeof *cache->sets);
+        draws_free(&cache->draws);
         order_free(&cache->order);
     }
     free_index(&bank->index);
@@ -121,11 +122,23 @@ static void forget_absent(struct bank *bank)
 
 static __attribute__((noinline)) uint32_t add_block(struct bank *bank, uint64_t block)
 {
-    if (bank->index.numbering.count >= bank->most_numbers)
-        forget_absent(bank);
     const uint32_t number = numbering_add(&bank->index.numbering, block);
     make_room(bank);
     return number;
+}
+
+/* A loop of its own, in which no look-up has to wait for a miss. */
+static void find_places(struct bank *bank, const struct wide_touch *touches, size_t count,
+                        uint32_t *places)
+{
+    if (bank->index.numbering.count >= bank->most_numbers)
+        forget_absent(bank);
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t number = numbering_find(&bank->index.numbering, touches[i].block);
+        places[i] =
+            (LIKELY(number != NUMBERING_NONE) ? number : add_block(bank, touches[i].block)) + 1;
+        __builtin_prefetch(&bank->index.held.at[places[i]]);
+    }
 }
 
 ALWAYS_INLINE uint64_t *row_of(const struct bank *bank, struct bank_tallies *tallies, uint32_t site,
@@ -166,21 +179,10 @@ ALWAYS_INLINE void hit(struct bank *bank, enum policy policy, uint64_t caches, u
                  ways_of(bank, place)[i], false);
 }
 
-static __attribute__((noinline)) void draw_ahead(struct bank_cache *cache)
-{
-    uint64_t state = cache->order.random_state;
-    for (size_t i = 0, ways = cache->order.ways; ways > 1 && i < LENGTH_OF(cache->draws); i++)
-        cache->draws[i] = (uint8_t)random_victim(&state, (uint32_t)ways);
-    cache->order.random_state = state;
-}
-
 ALWAYS_INLINE uint32_t victim_way(struct bank_cache *cache, enum policy policy, uint32_t set)
 {
-    if (policy != POLICY_RANDOM)
-        return order_victim(&cache->order, policy, set);
-    if (UNLIKELY(!cache->drawn))
-        draw_ahead(cache);
-    return cache->draws[cache->drawn++];
+    return policy == POLICY_RANDOM ? *cache->draws.next++
+                                   : order_victim(&cache->order, policy, set);
 }
 
 ALWAYS_INLINE uint32_t any_way(struct bank *bank, enum policy policy, uint64_t number, uint32_t set)
@@ -197,14 +199,13 @@ ALWAYS_INLINE uint32_t any_way(struct bank *bank, enum policy policy, uint64_t n
     return way;
 }
 
-/* The victims' bits are cleared in a loop of their own. Some hosts hold back a load until they know
- * where all earlier stores go, and each miss would then wait for the one before. */
 ALWAYS_INLINE void fill(struct bank *bank, enum policy policy, uint64_t caches, uint64_t block,
                         uint32_t place, uint64_t *misses, bool are_quick)
 {
     uint8_t *const ways = ways_of(bank, place);
-    uint32_t victims[BANK_MAX_CACHES], *victim = victims;
-    FOR_BITS (i, caches) {
+    uint64_t *const held = bank->index.held.at; /* place 0 takes the bits of free ways */
+    while (caches) {
+        const uint64_t i = (uint32_t)__builtin_ctzll(caches), rest = caches & (caches - 1);
         struct bank_cache *cache = &bank->caches[i];
         const uint32_t set =
             are_quick ? (uint32_t)block & cache->set_mask : order_set_of(&cache->order, block);
@@ -212,14 +213,12 @@ ALWAYS_INLINE void fill(struct bank *bank, enum policy policy, uint64_t caches, 
             are_quick ? victim_way(cache, policy, set) : any_way(bank, policy, i, set);
         uint32_t *const line = &cache->lines[set * cache->order.ways + way];
         note_use(bank, policy, i, set, way, true);
-        *victim++ = *line;
+        held[*line] ^= caches ^ rest;
         *line = place;
         misses[i]++;
         ways[i] = (uint8_t)way;
+        caches = rest;
     }
-    uint64_t *const held = bank->index.held.at; /* place 0 takes the bits of free ways */
-    for (victim = victims; caches; caches &= caches - 1)
-        held[*victim++] ^= caches & -caches;
 }
 
 ALWAYS_INLINE void write(struct bank *bank, struct bank_tallies *tallies,
@@ -245,16 +244,24 @@ ALWAYS_INLINE void write(struct bank *bank, struct bank_tallies *tallies,
     }
 }
 
-ALWAYS_INLINE void run(struct bank *bank, enum policy policy, struct bank_tallies *tallies,
-                       const struct wide_touch *touch, const struct wide_touch *end)
+/* So few touches that no cache can run out of draws. */
+struct stretch {
+    const struct wide_touch *touches;
+    const uint32_t *places;
+    size_t count;
+};
+
+/* `missed` has the caches that missed earlier in the access. Returns it for the next touch. */
+ALWAYS_INLINE uint64_t run_stretch(struct bank *bank, enum policy policy,
+                                   struct bank_tallies *tallies, struct stretch stretch,
+                                   uint64_t missed, bool all_misses_fill)
 {
-    const uint64_t *const bypassing = bank->plan->bypassing;
+    const uint64_t *const bypassing = all_misses_fill ? NULL : bank->plan->bypassing;
     const uint64_t every = UINT64_MAX >> (BANK_MAX_CACHES - bank->plan->count);
-    const bool write_around = bank->plan->model.write_around;
-    for (uint64_t missed = 0; touch < end; touch++) { /* earlier in the access */
-        const uint32_t number = numbering_find(&bank->index.numbering, touch->block);
-        const uint32_t place =
-            (LIKELY(number != NUMBERING_NONE) ? number : add_block(bank, touch->block)) + 1;
+    const bool write_around = !all_misses_fill && bank->plan->model.write_around;
+    for (size_t i = 0; i < stretch.count; i++) {
+        const struct wide_touch *const touch = &stretch.touches[i];
+        const uint32_t place = stretch.places[i];
         const uint32_t site = tag_site(touch->tag);
         const enum step_kind kind = tag_kind(touch->tag);
         struct bank_block *const state = &bank->index.blocks.at[place];
@@ -269,7 +276,8 @@ ALWAYS_INLINE void run(struct bank *bank, enum policy policy, struct bank_tallie
             uint64_t *const misses = row_of(bank, tallies, site, counter_of_kind(kind));
             const uint64_t quick = absent & bank->quick;
             fill(bank, policy, quick, touch->block, place, misses, true);
-            fill(bank, policy, absent ^ quick, touch->block, place, misses, false);
+            if (UNLIKELY(absent != quick))
+                fill(bank, policy, absent ^ quick, touch->block, place, misses, false);
             bank->index.held.at[place] |= absent;
             state->dirty &= ~absent;
             if (UNLIKELY(absent & missed)) {
@@ -282,6 +290,24 @@ ALWAYS_INLINE void run(struct bank *bank, enum policy policy, struct bank_tallie
         if (kind & TAG_DIRTIES)
             write(bank, tallies, touch, place, goes_around ? absent : 0);
         missed = touch->tag & TAG_CONTINUES ? missed | absent : 0;
+    }
+    return missed;
+}
+
+ALWAYS_INLINE void run(struct bank *bank, enum policy policy, struct bank_tallies *tallies,
+                       const struct wide_touch *touch, const struct wide_touch *end)
+{
+    for (uint64_t missed = 0; touch < end;) {
+        const size_t count = smaller((uint32_t)(end - touch), DRAWS_ASSURED);
+        for (uint32_t i = 0; policy == POLICY_RANDOM && i < bank->plan->count; i++)
+            draws_assure(&bank->caches[i].draws, &bank->caches[i].order);
+        uint32_t places[DRAWS_ASSURED];
+        find_places(bank, touch, count, places);
+        const struct stretch stretch = {touch, places, count};
+        missed = bank->plan->bypassing || bank->plan->model.write_around
+                     ? run_stretch(bank, policy, tallies, stretch, missed, false)
+                     : run_stretch(bank, policy, tallies, stretch, missed, true);
+        touch += count;
     }
 }
 

@@ -10,7 +10,7 @@
 #include "base/numbering.h"
 #include "front/losses.h"
 #include "front/touched.h"
-#include "hierarchy/order.h"
+#include "hierarchy/draws.h"
 
 enum {
     BANK_MAX_CACHES = 64,
@@ -49,13 +49,12 @@ struct bank_set {
 struct bank_cache {
     /* Way w of set s is at `s * ways + w`: its block's place, or 0. */
     _Alignas(HOST_ALIGNMENT) uint32_t *lines;
-    uint32_t set_mask;
-    uint8_t drawn; /* of `draws`; at 0 they are used up */
-    struct order order;
     uint32_t *owners; /* the site that dirtied each line */
+    uint32_t set_mask;
+    struct draws draws;
+    struct order order;
     struct bank_set *sets;
     size_t free_lines;
-    uint8_t draws[UINT8_MAX + 1]; /* random ways, made ahead so that a miss need not wait for one */
 };
 
 /* A bit for each cache. They mean nothing where the block is not held. */

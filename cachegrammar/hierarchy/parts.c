@@ -39,7 +39,8 @@ uint32_t parts_counting(struct parts parts, uint32_t grid)
         before = i == grid ? all : before;
         all += parts.grids[i].stream == stream ? grid_cells(&parts.grids[i]) : 0;
     }
-    const bool is_second = all >= MANY_CACHES && 2 * before + grid_cells(&parts.grids[grid]) > all;
+    const bool is_second =
+        parts.may_halve && all >= MANY_CACHES && 2 * before + grid_cells(&parts.grids[grid]) > all;
     return stream * PARTS_OF_STREAM + is_second;
 }
 

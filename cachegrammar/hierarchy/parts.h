@@ -1,7 +1,8 @@
 /* Divides a hierarchy and its variants among back ends, which can then run on different cores.
  *
  * One part is the whole hierarchy. If there are variants, or no lower level, the first level's
- * caches are counted by parts of their own: one for each stream, or two where it has many. */
+ * caches are counted by parts of their own: one for each stream, or two where it has many
+ * and there are cores for both. */
 #ifndef CACHEGRAMMAR_HIERARCHY_PARTS_H
 #define CACHEGRAMMAR_HIERARCHY_PARTS_H
 
@@ -16,6 +17,7 @@ struct parts {
     const struct model *model;
     const struct grid *grids; /* of variants_grids */
     uint32_t grid_count;
+    bool may_halve;
 };
 
 uint32_t parts_counting(struct parts parts, uint32_t grid);

@@ -139,7 +139,7 @@ static const struct option table[] = {
      TOPIC_TUNING, set_chunk_length, .example = "64"},
     {"--summaries", CHOICES, SWEEPING, "simulate a rule once [auto: where it pays]",
      TOPIC_TUNING, set_summaries, .example = "auto"},
-    {"--spread", CHOICES, SWEEPING, "share a forest's trees among cores\n[auto: when it holds up three or more]",
+    {"--spread", CHOICES, SWEEPING | IN_SIMULATE, "share one stream's caches among cores\n[auto: where three or more can be used]",
      TOPIC_TUNING, set_spread, .example = "auto"},
 
     /* Traces */

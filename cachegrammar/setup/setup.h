@@ -34,6 +34,12 @@ struct tuning {
     enum choice grammar, summaries, spread;
     enum rows_path rows;
     bool strip;
+    bool has_spreading_cores; /* for what must be divided before the run */
+};
+
+enum {
+    /* With fewer cores, the front end and the other streams have a use for them all. */
+    SPREADING_CORES = 3
 };
 
 struct variable_setup {

@@ -1,5 +1,6 @@
 /* The Valgrind tool. An access is found by instrument.c, stored by the code of block.c, handed to
  * the engine by feed.c, and written out by process.c. */
+#include "setup/variants.h"
 #include "tool/feed.h"
 #include "tool/fixed_stack.h"
 #include "tool/host.h"
@@ -23,6 +24,10 @@ static void begin(void)
 {
     options_read(surroundings_available_bytes());
     host_may_advise = seccomp_allows_own_calls();
+    options.setup.tuning.has_spreading_cores =
+        variants_are_asked(&options.setup.model) &&
+        (options.cores == CORES_AS_MANY_AS_HELP ? surroundings_have_room_for_thread(SPREADING_CORES)
+                                                : options.cores >= SPREADING_CORES);
     fixed_stack_begin();
     process_begin();
     feed_begin(&(struct engine_request){options.setup, .timed = VG_(clo_stats),

@@ -306,6 +306,7 @@ static void check_story(unsigned first_seed, bool unified, unsigned extras)
     /* Each row path in turn until they repeat, and then no strip. */
     for (uint64_t turn = 0; setup.tuning.strip; turn++) {
         setup.tuning.strip = !turn || story_rows(turn) != ROWS_PORTABLE;
+        setup.tuning.has_spreading_cores = (first_seed + turn) % 2;
         setup.tuning.rows = story_rows(setup.tuning.strip && !extras ? turn : first_seed);
         struct engine *engine = story_tell(&story, &setup, 1);
         story_check(&story, engine, first_seed);
