@@ -1,6 +1,7 @@
 /* What changed between two profiles, and is it a regression? */
 #include "cli/subcommands.h"
 #include "output/comparison.h"
+#include "query/charging.h"
 #include "query/comparable.h"
 #include "text/messages.h"
 #include "text/units.h"
@@ -23,9 +24,11 @@ static void read_options(struct comparison *comparison, struct thresholds *thres
     comparison->selection = selection_read(options);
     comparison->format = (enum format)typed_choice(options, "--format", FORMAT_TEXT);
     comparison->wide = arguments_find(options, "--wide");
-    comparison->broken_down = arguments_find(options, "--by");
-    comparison->grouping = (const enum grouping[]){
-        GROUP_BY_FUNCTION, GROUP_BY_FILE, GROUP_BY_VARIABLE}[typed_choice(options, "--by", 0)];
+    comparison->broken_down =
+        arguments_find(options, "--by") || comparison->selection.filter.is_inclusive;
+    comparison->grouping =
+        (const enum grouping[]){GROUP_BY_FUNCTION, GROUP_BY_FILE, GROUP_BY_PROGRAM,
+                                GROUP_BY_VARIABLE}[typed_choice(options, "--by", 0)];
     bool text = comparison->format == FORMAT_TEXT;
     if (arguments_find(options, "--top") && !comparison->broken_down && !text)
         fail_usage("in CSV and JSON, --top needs --by");
@@ -122,13 +125,16 @@ static size_t count_regressions(const struct comparison *comparison,
     return regressions;
 }
 
-static void load(struct comparison *comparison, char **paths, bool judging)
+static void load(struct comparison *comparison, const struct command_line *line, bool judging)
 {
     bool matches = false;
     for (int side = 0; side < SIDES; side++) {
-        struct results *results = results_load(paths[side]);
+        struct results *results = results_load(line->operands[side]);
         if (comparison->grouping == GROUP_BY_VARIABLE || comparison->selection.filter.variable)
             results_require_variables(results);
+        if (comparison->selection.filter.is_inclusive)
+            results_require_call_graph(results, "--inclusive");
+        charging_apply(results, &line->options);
         comparison->results[side] = results;
         comparison->totals[side] = selection_totals(&comparison->selection, results);
         matches |= selection_matches(&comparison->selection, results);
@@ -146,7 +152,7 @@ static int diff_main(const struct command_line *line)
     struct thresholds thresholds = {0};
     read_options(&comparison, &thresholds, &line->options);
     bool judging = thresholds.list.count;
-    load(&comparison, line->operands, judging);
+    load(&comparison, line, judging);
 
     /* A check must not pass for want of something to check. */
     struct cache_list judged = {0};

@@ -2,7 +2,9 @@
 #include "cli/subcommands.h"
 #include "files/output_file.h"
 #include "output/cachegrind.h"
+#include "output/callgrind.h"
 #include "query/selection.h"
+#include "text/messages.h"
 
 static void choose_caches(struct exporter *exporter, const struct arguments *typed)
 {
@@ -35,14 +37,17 @@ static int export_main(const struct command_line *line)
     const char *output = arguments_value(options, "--output");
     output = output ? output : "-";
     output_file_protect(output, line->operands[0]);
+    const bool is_callgrind = typed_choice(options, "--to", 0);
     struct results *results = results_load(line->operands[0]);
     struct exporter exporter = {results,
                                 .omits_writebacks = arguments_find(options, "--no-writebacks")};
     choose_caches(&exporter, options);
+    if (is_callgrind && !results->has_call_graph)
+        warning("%s has no call graph; to get it, run with --call-graph=yes", results->path);
 
     struct output_file file = output_file_open(output);
     exporter.stream = file.stream;
-    cachegrind_write(&exporter);
+    (is_callgrind ? callgrind_write : cachegrind_write)(&exporter);
     output_file_commit(&file);
     results_free(results);
     return STATUS_OK;
@@ -50,12 +55,12 @@ static int export_main(const struct command_line *line)
 
 const struct subcommand export_subcommand = {
     .name = "export",
-    .summary = "write Cachegrind's format, for cg_annotate and KCachegrind",
+    .summary = "write Cachegrind's or Callgrind's format, as for KCachegrind",
     .usage = "PROFILE [OPTION...] -o FILE",
     .description =
-        "Writes Cachegrind's format, for cg_annotate, callgrind_annotate and KCachegrind,\n"
-        "with write-backs as the event D1wb. The LL events are left out unless I1 and D1\n"
-        "are the reference caches, behind which they are exact.\n",
+        "Writes a file for cg_annotate, callgrind_annotate and KCachegrind, with\n"
+        "write-backs as the event D1wb. The LL events are left out unless I1 and D1 are\n"
+        "the reference caches, behind which they are exact.\n",
     .place = IN_EXPORT,
     .min_operands = 1,
     .max_operands = 1,

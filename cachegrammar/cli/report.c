@@ -1,6 +1,7 @@
 /* cachegrammar report */
 #include "cli/subcommands.h"
 #include "output/report/views.h"
+#include "query/charging.h"
 #include "text/messages.h"
 
 enum {
@@ -8,10 +9,17 @@ enum {
     CONTEXT_LINES = 3
 };
 
+/* Alone, --inclusive asks for the functions. */
+static bool is_broken_down(const struct arguments *options)
+{
+    return arguments_find(options, "--by") ||
+           (arguments_find(options, "--inclusive") && !arguments_find(options, "--annotate"));
+}
+
 static void refuse_conflicts(const struct report *report, const struct arguments *options)
 {
     bool text = report->format == FORMAT_TEXT;
-    bool by = arguments_find(options, "--by"), metric = arguments_find(options, "--metric");
+    bool by = is_broken_down(options), metric = arguments_find(options, "--metric");
     bool ranks = arguments_find(options, "--sort") || arguments_find(options, "--top");
     bool cache = arguments_find(options, "--cache");
     const char *annotate = arguments_value(options, "--annotate");
@@ -21,10 +29,12 @@ static void refuse_conflicts(const struct report *report, const struct arguments
                    "select, it takes only --stream");
     const struct site_filter *filter = &report->selection.filter;
     if (report->grouping == GROUP_BY_EVICTION &&
-        (filter->function || filter->file || filter->object || filter->thread ||
-         arguments_find(options, "--sort")))
+        (filter->function || filter->file || filter->object || filter->thread || filter->program ||
+         filter->is_inclusive || arguments_find(options, "--sort")))
         fail_usage("evictions are of the whole program, and ranked by misses; only --variable "
                    "selects among them");
+    if (report->grouping == GROUP_BY_PATH && filter->is_inclusive)
+        fail_usage("--by=path has each caller already, so leave out --inclusive");
     if (annotate && (!text || by))
         fail_usage("--annotate prints text, and is a view of its own; for its figures use "
                    "--by=line --function=%s",
@@ -53,7 +63,7 @@ static struct report read_report(const struct arguments *options)
         .wide = arguments_find(options, "--wide"),
     };
     refuse_conflicts(&report, options);
-    uint64_t text_top = arguments_find(options, "--by") ? TEXT_TOP : SUMMARY_TOP;
+    uint64_t text_top = is_broken_down(options) ? TEXT_TOP : SUMMARY_TOP;
     report.top = typed_count(options, "--top", report.format == FORMAT_TEXT ? text_top : 0);
     if (arguments_find(options, "--annotate"))
         report.selection.filter.function = arguments_value(options, "--annotate");
@@ -82,7 +92,8 @@ static void print_breakdown(const struct report *report, bool annotated)
     if (report->grouping == GROUP_BY_VARIABLE || report->selection.filter.variable)
         selection_leave_out_code(&report->selection, &caches);
     if (report->grouping == GROUP_BY_PATH && catalog_path_count(results->profile.catalog) == 1)
-        warning("%s has no callers; to get them, run again with --callers=2", results->path);
+        warning("%s has no callers; to get them, run again with --call-graph=yes or --callers=2",
+                results->path);
     if (report->format != FORMAT_TEXT) {
         breakdown_print_records(report, &caches);
     } else {
@@ -104,10 +115,15 @@ static int report_main(const struct command_line *line)
     selection_adapt(&report.selection, results);
     if (report.selection.filter.variable || report.grouping >= GROUP_BY_VARIABLE)
         results_require_variables(results);
+    if (report.selection.filter.is_inclusive)
+        results_require_call_graph(results, "--inclusive");
+    charging_apply(results, options);
     if (!selection_matches(&report.selection, results))
         fail("nothing in %s matches %s; --by=%s --top=0 --wide lists the names", results->path,
              selection_filter_text(&report.selection),
-             report.selection.filter.variable ? "variable" : "function");
+             report.selection.filter.variable  ? "variable"
+             : report.selection.filter.program ? "program"
+                                               : "function");
     require_counts(&report, options);
 
     bool annotated = arguments_find(options, "--annotate");
@@ -115,7 +131,7 @@ static int report_main(const struct command_line *line)
         curve_print(&report);
     else if (report.grouping == GROUP_BY_EVICTION)
         evictions_print(&report);
-    else if (annotated || arguments_find(options, "--by"))
+    else if (annotated || is_broken_down(options))
         print_breakdown(&report, annotated);
     else if (report.format == FORMAT_TEXT)
         overview_print_text(&report);

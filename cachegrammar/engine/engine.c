@@ -277,6 +277,12 @@ const struct losses *engine_losses(const struct engine *engine)
     return &engine->front.losses;
 }
 
+size_t engine_calls(const struct engine *engine, const uint64_t **by_path)
+{
+    *by_path = engine->front.calls.at;
+    return engine->front.calls.capacity;
+}
+
 uint64_t engine_variable_bytes(const struct engine *engine, uint32_t variable)
 {
     const struct variables *variables = engine->front.variables;

@@ -75,6 +75,9 @@ uint64_t engine_accesses(const struct engine *engine, enum stream stream);
 struct bypassed engine_bypassed(const struct engine *engine);
 const struct losses *engine_losses(const struct engine *engine);
 
+/* How often each path's last call was made. Returns how many paths that covers. */
+size_t engine_calls(const struct engine *engine, const uint64_t **by_path);
+
 /* If variables are kept. The first is as variables_bytes; the second gives null unless the data
  * cache can be watched. */
 uint64_t engine_variable_bytes(const struct engine *engine, uint32_t variable);

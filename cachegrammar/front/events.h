@@ -71,6 +71,9 @@ static inline uint64_t event_context(uint32_t path, bool collecting)
     return (uint64_t)path << 1 | collecting;
 }
 
+/* Added to a context that is counted: the last call of its path has just been made. */
+#define EVENT_BY_CALL (UINT64_C(1) << 33)
+
 static inline bool event_is_placement(const uint64_t *record)
 {
     return *record == event_header(STOP_CONTEXT, PLACEMENT_WORDS - 1);

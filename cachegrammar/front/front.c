@@ -40,6 +40,7 @@ void front_free(struct front *front)
     while (front->living.count)
         drop_lanes(front, 0);
     ARRAY_FREE(front->living);
+    ARRAY_FREE(front->calls);
     losses_free(&front->losses);
     if (front->variables)
         variables_destroy(front->variables);
@@ -169,6 +170,10 @@ static const uint64_t *run_slowly(struct front *front, const uint64_t *record, c
     if (number == STOP_CONTEXT) {
         front->path = (uint32_t)(record[1] >> 1);
         front->collecting = record[1] & 1;
+        if (record[1] & EVENT_BY_CALL) {
+            ARRAY_RESERVE(front->calls, (size_t)front->path + 1);
+            front->calls.at[front->path]++;
+        }
     }
     if (front->variables && event_is_placement(record))
         variables_place(front->variables, &front->batch, record);
@@ -317,5 +322,6 @@ void front_forget_counts(struct front *front)
 {
     sites_forget_counts(&front->shared.sites);
     front->bypassed = (struct bypassed){{0}};
+    ARRAY_FREE(front->calls);
     losses_free(&front->losses);
 }

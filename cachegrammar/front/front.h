@@ -20,6 +20,7 @@ struct front {
     struct losses losses;
     struct variables *variables; /* null unless they are kept */
     uint64_t ll_accesses;
+    ARRAY(uint64_t) calls; /* by path */
     ARRAY(struct thread_lanes) living;
     struct lane *running; /* null until the running thread needs its caches */
     uint32_t path;

@@ -2,16 +2,7 @@
 #ifndef CACHEGRAMMAR_OUTPUT_CACHEGRIND_H
 #define CACHEGRAMMAR_OUTPUT_CACHEGRIND_H
 
-#include "query/results.h"
-
-#include <stdio.h>
-
-struct exporter {
-    const struct results *results;
-    const struct cache *caches[STREAM_COUNT]; /* null where there is none */
-    bool omits_writebacks;
-    FILE *stream;
-};
+#include "output/exporter.h"
 
 void cachegrind_write(const struct exporter *exporter);
 

@@ -3,6 +3,7 @@
 #include "output/cache_columns.h"
 #include "output/matrix.h"
 #include "output/remarks.h"
+#include "output/report/views.h"
 #include "text/text.h"
 
 #include <stdlib.h>
@@ -55,8 +56,9 @@ static int64_t writeback_change(const struct counts counts[SIDES])
 static void breakdown_create(struct breakdown *breakdown, const struct comparison *comparison)
 {
     for (int side = 0; side < SIDES; side++)
-        breakdown->groups[side] = groups_create(comparison->results[side], comparison->grouping,
-                                                &comparison->selection.filter);
+        breakdown->groups[side] =
+            (comparison->format == FORMAT_TEXT ? groups_for_people : groups_for_records)(
+                comparison->results[side], comparison->grouping, &comparison->selection.filter);
     breakdown->pairs = pairing_create(breakdown->groups);
 }
 
@@ -94,34 +96,65 @@ static void rank(struct pairs *pairs, const struct comparison *comparison,
         qsort(pairs->list.at, pairs->list.count, sizeof *pairs->list.at, compare_changes);
 }
 
-static void add_change_columns(struct text_table *table)
+static bool has_causes(const struct comparison *comparison)
+{
+    return comparison->results[OLD]->has_causes && comparison->results[NEW]->has_causes;
+}
+
+enum {
+    CAUSE_COUNT = 3
+};
+
+/* Compulsory, capacity or conflict. */
+static int64_t cause_change(const struct counts counts[SIDES], int cause)
+{
+    if (cause == CAUSE_COUNT - 1)
+        return counts_conflict(&counts[NEW]) - counts_conflict(&counts[OLD]);
+    return (int64_t)counts[NEW].of[COUNTER_COMPULSORY + cause] -
+           (int64_t)counts[OLD].of[COUNTER_COMPULSORY + cause];
+}
+
+static void add_change_columns(struct text_table *table, const struct comparison *comparison)
 {
     text_table_column(table, COLUMN_OPTIONAL, "new misses");
     text_table_column(table, COLUMN_FIGURE, "change");
-    text_table_column(table, COLUMN_FIGURE, "");
+    text_table_column(table, has_causes(comparison) ? COLUMN_OPTIONAL : COLUMN_FIGURE, "");
+    if (has_causes(comparison))
+        causes_add_columns(table);
 }
 
-static void add_change(struct text_table *table, const struct counts counts[SIDES])
+static void add_writeback_column(struct text_table *table, const struct comparison *comparison)
+{
+    text_table_column(table, has_causes(comparison) ? COLUMN_OPTIONAL : COLUMN_FIGURE,
+                      "write-backs");
+}
+
+static void add_change(struct text_table *table, const struct comparison *comparison,
+                       const struct counts counts[SIDES])
 {
     uint64_t before = counts_misses(&counts[OLD]);
     uint64_t after = counts_misses(&counts[NEW]);
     text_table_cell(table, units_count(after).text);
     text_table_cell(table, units_change(before, after).text);
     text_table_cell(table, units_growth(before, after).text);
+    for (int cause = 0; has_causes(comparison) && cause < CAUSE_COUNT; cause++) {
+        const int64_t change = cause_change(counts, cause);
+        text_table_cellf(table, "%s%s", change > 0 ? "+" : "", units_signed(change).text);
+    }
 }
 
 static void print_caches(const struct comparison *comparison, const struct cache_list *caches)
 {
     struct text_table table = {.wide = comparison->wide};
     cache_columns_add(&table);
-    add_change_columns(&table);
-    text_table_column(&table, COLUMN_FIGURE, "write-backs");
+    add_change_columns(&table, comparison);
+    add_writeback_column(&table, comparison);
     for (size_t i = 0; i < caches->list.count; i++) {
         const struct cache *cache = caches->list.at[i];
         struct counts counts[SIDES];
         totals_of(comparison, cache, counts);
         cache_columns_fill(&table, cache);
-        add_change(&table, counts);
+        add_change(&table, comparison, counts);
         struct phrase growth =
             units_growth(counts[OLD].of[COUNTER_WRITEBACKS], counts[NEW].of[COUNTER_WRITEBACKS]);
         text_table_cell(&table,
@@ -141,28 +174,32 @@ static void print_pairs(const struct comparison *comparison, const struct pairs 
     while (changed < pairs->list.count && (miss_change(pairs->list.at[changed].counts) ||
                                            writeback_change(pairs->list.at[changed].counts)))
         changed++;
-    printf("\n%s (%s) by %s%s\n", level_name(cache->stream), units_cache(cache->geometry).text,
-           noun.text, changed ? "" : ": no change");
+    printf("\n%s (%s) by %s%s%s\n", level_name(cache->stream), units_cache(cache->geometry).text,
+           noun.text, comparison->selection.filter.is_inclusive ? ", with all that it calls" : "",
+           changed ? "" : ": no change");
     if (!changed)
         return;
     size_t shown = comparison->top && comparison->top < changed ? (size_t)comparison->top : changed;
     struct text_table table = {.wide = comparison->wide};
-    add_change_columns(&table);
+    add_change_columns(&table, comparison);
     if (writes_back)
-        text_table_column(&table, COLUMN_FIGURE, "write-backs");
+        add_writeback_column(&table, comparison);
     if (by_function)
-        text_table_column(&table, COLUMN_NAME, noun.text);
-    text_table_column(&table, COLUMN_PATH, "file");
+        text_table_column(&table, COLUMN_FUNCTION, noun.text);
+    if (comparison->grouping != GROUP_BY_PROGRAM)
+        text_table_column(&table, COLUMN_PATH, "file");
     for (const struct pair *pair = pairs->list.at; pair < pairs->list.at + shown; pair++) {
         const char *place = group_place(pair_group(pair));
-        add_change(&table, pair->counts);
+        add_change(&table, comparison, pair->counts);
         if (writes_back)
             text_table_cell(&table, units_change(pair->counts[OLD].of[COUNTER_WRITEBACKS],
                                                  pair->counts[NEW].of[COUNTER_WRITEBACKS])
                                         .text);
         if (by_function)
-            text_table_cell(&table, pair_group(pair)->function);
-        text_table_cell(&table, by_function && !comparison->wide ? text_base_name(place) : place);
+            text_table_cell(&table, group_name(pair_group(pair), comparison->wide));
+        if (comparison->grouping != GROUP_BY_PROGRAM)
+            text_table_cell(&table,
+                            by_function && !comparison->wide ? text_base_name(place) : place);
     }
     text_table_print(&table);
     if (shown < changed)
@@ -250,10 +287,13 @@ static bool has_estimate(const struct comparison *comparison)
     return comparison->results[OLD]->sample || comparison->results[NEW]->sample;
 }
 
-static void put_estimates(struct records *records, const struct comparison *comparison)
+static void put_extras(struct records *records, const struct comparison *comparison,
+                       const struct counts counts[SIDES])
 {
     for (int side = 0; has_estimate(comparison) && side < SIDES; side++)
         records_text(records, results_property(comparison->results[side], "sample", ""));
+    for (int cause = 0; has_causes(comparison) && cause < CAUSE_COUNT; cause++)
+        records_signed(records, cause_change(counts, cause));
 }
 
 /* As the new profile has it, if that does. */
@@ -283,9 +323,9 @@ static void put_breakdown(struct records *records, const struct comparison *comp
                 records_text(records, group->function);
             if (comparison->grouping == GROUP_BY_VARIABLE)
                 put_variable(records, comparison, &pairs->list.at[j]);
-            else
+            else if (comparison->grouping != GROUP_BY_PROGRAM)
                 records_text(records, group->file);
-            put_estimates(records, comparison);
+            put_extras(records, comparison, pairs->list.at[j].counts);
         }
     }
     breakdown_free(&breakdown);
@@ -293,12 +333,14 @@ static void put_breakdown(struct records *records, const struct comparison *comp
 
 void comparison_print_records(const struct comparison *comparison, const struct cache_list *caches)
 {
-    const char *names = comparison->grouping == GROUP_BY_FUNCTION ? ",function,file"
-                        : comparison->grouping == GROUP_BY_FILE   ? ",file"
-                                                                  : ",variable,kind,bytes";
-    char *columns = format_text(RECORDS_CACHE_COLUMNS "," CHANGE_COLUMNS "%s%s",
-                                comparison->broken_down ? names : "",
-                                has_estimate(comparison) ? ",old_estimate,new_estimate" : "");
+    const char *names = comparison->grouping == GROUP_BY_FUNCTION  ? ",function,file"
+                        : comparison->grouping == GROUP_BY_FILE    ? ",file"
+                        : comparison->grouping == GROUP_BY_PROGRAM ? ",program"
+                                                                   : ",variable,kind,bytes";
+    char *columns = format_text(
+        RECORDS_CACHE_COLUMNS "," CHANGE_COLUMNS "%s%s%s", comparison->broken_down ? names : "",
+        has_estimate(comparison) ? ",old_estimate,new_estimate" : "",
+        has_causes(comparison) ? ",compulsory_change,capacity_change,conflict_change" : "");
     json_t *heading = json_pack("{so so}", "old", records_json_profile(comparison->results[OLD]),
                                 "new", records_json_profile(comparison->results[NEW]));
     struct records records = records_begin(comparison->format, columns, heading);
@@ -308,7 +350,7 @@ void comparison_print_records(const struct comparison *comparison, const struct 
         struct counts counts[SIDES];
         totals_of(comparison, caches->list.at[i], counts);
         put_changes(&records, comparison, caches->list.at[i], counts);
-        put_estimates(&records, comparison);
+        put_extras(&records, comparison, counts);
     }
     records_end(&records);
     free(columns);

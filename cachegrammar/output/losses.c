@@ -30,7 +30,7 @@ static json_t *place_json(const struct catalog *catalog, uint32_t location)
     const struct location at = catalog_location(catalog, location);
     return json_pack("{so so sI}", "function", json_text(catalog_name(catalog, at.function)),
                      "file", json_text(catalog_name(catalog, at.file)), "line",
-                     (json_int_t)at.line);
+                     (json_int_t)location_line(at));
 }
 
 json_t *losses_json(const struct results *results)

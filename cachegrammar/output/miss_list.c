@@ -37,7 +37,7 @@ static char *describe(const struct miss_list *list, struct site site)
     records_put_csv_text(stream, catalog_name(list->catalog, at.function));
     putc(',', stream);
     records_put_csv_text(stream, catalog_name(list->catalog, at.file));
-    fprintf(stream, ",%" PRIu32 ",", at.line);
+    fprintf(stream, ",%" PRIu32 ",", location_line(at));
     records_put_csv_text(
         stream, catalog_name(list->catalog, catalog_variable(list->catalog, site.variable).name));
     if (fclose(stream))

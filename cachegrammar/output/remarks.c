@@ -44,6 +44,9 @@ static const char *find_in_profile(const void *results, const char *key)
 struct remarks remarks_of(const struct results *results)
 {
     struct remarks remarks = remarks_find(find_in_profile, results);
+    if (results->charged_to)
+        snprintf(add(&remarks, "Charged to"), REMARK_BYTES, "the nearest caller in %s",
+                 results->charged_to);
     if (results->profile.lost_bytes)
         snprintf(add(&remarks, "Lost data"), REMARK_BYTES,
                  "%s bytes of dirty lines were invalidated, and never written back",

@@ -12,7 +12,7 @@ struct remarks {
     struct remark {
         const char *label;
         char text[REMARK_BYTES];
-    } at[6];
+    } at[7];
     size_t count;
 };
 

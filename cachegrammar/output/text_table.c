@@ -9,6 +9,7 @@
 enum {
     GAP = 2,
     READABLE_NAME = 24, /* names are cut to this before a column is dropped */
+    READABLE_FUNCTION = 40,
     READABLE_PATH = 14,
     SHORTEST_NAME = 10
 };
@@ -45,13 +46,22 @@ static size_t least(size_t a, size_t b)
     return a < b ? a : b;
 }
 
-/* The width of a column if names get `name` columns at most, and paths their share of that. */
-static size_t capped(const struct text_column *column, size_t name)
+static bool has_functions(const struct text_table *table)
 {
-    size_t path = name * READABLE_PATH / READABLE_NAME;
+    for (size_t i = 0; i < table->columns.count; i++)
+        if (table->columns.at[i].kind == COLUMN_FUNCTION)
+            return true;
+    return false;
+}
+
+/* The width of a column if names get `name` columns at most, and paths their share of that. */
+static size_t capped(const struct text_table *table, const struct text_column *column, size_t name)
+{
+    size_t path = name * READABLE_PATH / (has_functions(table) ? READABLE_FUNCTION : READABLE_NAME);
     if (column->kind == COLUMN_PATH)
         return least(column->width, path > SHORTEST_NAME ? path : SHORTEST_NAME);
-    bool flexible = column->kind == COLUMN_NAME || column->kind == COLUMN_FOLDED;
+    bool flexible = column->kind == COLUMN_NAME || column->kind == COLUMN_FUNCTION ||
+                    column->kind == COLUMN_FOLDED;
     return flexible ? least(column->width, name) : column->width;
 }
 
@@ -60,21 +70,22 @@ static bool fits(const struct text_table *table, size_t name, size_t screen)
     size_t width = 0;
     for (size_t i = 0; i < table->columns.count; i++)
         if (table->columns.at[i].width)
-            width += capped(&table->columns.at[i], name) + GAP;
+            width += capped(table, &table->columns.at[i], name) + GAP;
     return width <= screen + GAP;
 }
 
 static void fit_screen(struct text_table *table)
 {
     size_t screen = text_screen_columns();
-    for (size_t i = table->columns.count; i-- && !fits(table, READABLE_NAME, screen);)
+    const size_t readable = has_functions(table) ? READABLE_FUNCTION : READABLE_NAME;
+    for (size_t i = table->columns.count; i-- && !fits(table, readable, screen);)
         if (table->columns.at[i].kind == COLUMN_OPTIONAL)
             table->columns.at[i].width = 0;
-    size_t name = 2 * screen + SHORTEST_NAME;
+    size_t name = 3 * screen + SHORTEST_NAME;
     while (name > SHORTEST_NAME && !fits(table, name, screen))
         name--;
     for (size_t i = 0; i < table->columns.count; i++)
-        table->columns.at[i].width = capped(&table->columns.at[i], name);
+        table->columns.at[i].width = capped(table, &table->columns.at[i], name);
 }
 
 /* Blanks are owed rather than printed, so that no line ends in them. */
@@ -83,7 +94,9 @@ static void print_cell(const struct text_column *column, const char *text, size_
     if (!column->width)
         return;
     char *shown = text_shorten(text, column->width,
-                               column->kind == COLUMN_PATH ? TEXT_KEEP_END : TEXT_KEEP_START);
+                               column->kind == COLUMN_PATH       ? TEXT_KEEP_END
+                               : column->kind == COLUMN_FUNCTION ? TEXT_KEEP_ENDS
+                                                                 : TEXT_KEEP_START);
     size_t padding = column->width - text_columns(shown);
     bool right = column->kind == COLUMN_FIGURE || column->kind == COLUMN_OPTIONAL;
     *owed += right ? padding : 0;

@@ -91,11 +91,13 @@ uint32_t catalog_add_location(struct catalog *catalog, struct location location)
 {
     uint64_t state = index_mix(0, (uint64_t)location.object << 32 | location.file);
     state = index_mix(state, (uint64_t)location.function << 32 | location.line);
+    state = index_mix(state, location.inlined_at);
     struct index_search search = index_search(&catalog->location_index, index_hash(state));
     for (uint32_t id; (id = index_next(&catalog->location_index, &search));) {
         struct location known = catalog->locations.at[id - 1];
         if (known.line == location.line && known.function == location.function &&
-            known.file == location.file && known.object == location.object)
+            known.file == location.file && known.object == location.object &&
+            known.inlined_at == location.inlined_at)
             return id - 1;
     }
     *ARRAY_PUSH(catalog->locations) = location;
@@ -104,11 +106,13 @@ uint32_t catalog_add_location(struct catalog *catalog, struct location location)
 
 uint32_t catalog_add_path(struct catalog *catalog, struct path path)
 {
-    uint32_t hash = index_hash(index_mix(0, (uint64_t)path.caller << 32 | path.outer));
+    uint32_t hash = index_hash(index_mix(index_mix(0, (uint64_t)path.caller << 32 | path.outer),
+                                         (uint64_t)path.call << 32 | path.callee));
     struct index_search search = index_search(&catalog->path_index, hash);
     for (uint32_t id; (id = index_next(&catalog->path_index, &search));) {
         struct path known = catalog->paths.at[id - 1];
-        if (known.caller == path.caller && known.outer == path.outer)
+        if (known.caller == path.caller && known.outer == path.outer && known.call == path.call &&
+            known.callee == path.callee && known.is_tail_call == path.is_tail_call)
             return id - 1;
     }
     *ARRAY_PUSH(catalog->paths) = path;

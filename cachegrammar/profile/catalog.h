@@ -12,12 +12,32 @@ struct catalog;
 
 struct location {
     uint32_t object, file, function; /* names */
-    uint32_t line;
+    uint32_t line;                   /* see location_is_stripped */
+    uint32_t inlined_at; /* in a call graph: the location of the call that this code stands for */
+};
+
+/* Then its `line` is where the function, or else a stretch of code, begins in the object. */
+static inline bool location_is_stripped(struct location location)
+{
+    return location.object && !location.function && !location.file;
+}
+
+/* Of the source; 0 if unknown. */
+static inline uint32_t location_line(struct location location)
+{
+    return location_is_stripped(location) ? 0 : location.line;
+}
+
+enum {
+    STRIPPED_STRETCH_BYTES = 256
 };
 
 struct path {
     uint32_t caller; /* the name of the nearest calling function */
     uint32_t outer;  /* the path of the callers beyond it */
+    /* The rest only in a call graph. */
+    uint32_t call, callee; /* locations; the second is the function's entry, or 0 if unknown */
+    bool is_tail_call;
 };
 
 struct variable {

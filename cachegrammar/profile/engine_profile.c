@@ -18,8 +18,9 @@ struct profile_writer *engine_profile_begin(const struct engine *engine, profile
     if (model_has(&setup->model, STREAM_L2) || has_prefetches(setup) || setup->model.seeds ||
         engine_losses(engine)->list.count)
         version = PROFILE_CHIPS;
-    return profile_writer_begin(setup->variables.are_kept ? PROFILE_VARIABLES : version, sink,
-                                context);
+    if (setup->variables.are_kept)
+        version = PROFILE_VARIABLES;
+    return profile_writer_begin(setup->has_call_graph ? PROFILE_CALLS : version, sink, context);
 }
 
 void engine_profile_layout(struct profile_writer *writer, const struct engine *engine,
@@ -34,6 +35,8 @@ void engine_profile_layout(struct profile_writer *writer, const struct engine *e
         profile_writer_property(writer, "prefetch", "yes");
     if (setup->model.seeds)
         profile_writer_property(writer, "seeds", number_text(setup->model.seeds).text);
+    if (setup->has_call_graph && setup->variables.are_kept)
+        profile_writer_property(writer, "variables", "yes");
     if (engine_evictions(engine))
         profile_writer_property(writer, "evictions", "yes");
     struct message model = {""};
@@ -81,6 +84,9 @@ void engine_profile_counts(struct profile_writer *writer, const struct engine *e
     profile_writer_losses(writer, engine_losses(engine));
     if (engine_evictions(engine))
         profile_writer_evictions(writer, engine_evictions(engine));
+    const uint64_t *calls;
+    const size_t paths = engine_calls(engine, &calls);
+    profile_writer_calls(writer, calls, paths);
 }
 
 const char *engine_profile_unmatched(const struct setup *setup, const struct catalog *catalog)

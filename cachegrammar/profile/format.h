@@ -13,7 +13,8 @@ enum profile_version {
     PROFILE_EXTENDED = 2, /* with causes, physical tags or estimates */
     PROFILE_CHIPS = 3,    /* with a third level, prefetches, seeds or lost data */
     PROFILE_VARIABLES = 4,
-    PROFILE_NEWEST = PROFILE_VARIABLES
+    PROFILE_CALLS = 5, /* with a call graph, or of several programs */
+    PROFILE_NEWEST = PROFILE_CALLS
 };
 
 enum profile_tag {
@@ -24,12 +25,14 @@ enum profile_tag {
     PROFILE_TAG_LOCATION = 'L',
     PROFILE_TAG_PATH = 'C',
     PROFILE_TAG_VARIABLE = 'V',
+    PROFILE_TAG_PROGRAM = 'O',
     PROFILE_TAG_SITE = 'S',
     PROFILE_TAG_TABLE = 'T',
     PROFILE_TAG_MARGIN = 'M',
     PROFILE_TAG_CURVE = 'F',
     PROFILE_TAG_LOSS = 'D',
     PROFILE_TAG_EVICTION = 'X',
+    PROFILE_TAG_CALLS = 'K',
     PROFILE_TAG_END = 'E'
 };
 

@@ -2,7 +2,7 @@
 
 static uint32_t add_path(struct paths *paths, uint32_t caller, uint32_t outer)
 {
-    const uint32_t path = catalog_add_path(paths->catalog, (struct path){caller, outer});
+    const uint32_t path = catalog_add_path(paths->catalog, (struct path){caller, .outer = outer});
     ARRAY_RESERVE(paths->facts, (size_t)path + 1);
     if (!paths->facts.at[path].length) {
         const uint32_t shorter =

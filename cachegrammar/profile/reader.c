@@ -8,6 +8,7 @@ struct parser {
     struct profile *profile;
     const uint8_t *start, *at, *end;
     struct profile_error error;
+    uint32_t program; /* of the sites that follow */
 };
 
 static const char too_large[] = "a count is negative or too large";
@@ -193,6 +194,7 @@ static void read_location(struct parser *parser)
     location.file = take_name(parser);
     location.function = take_name(parser);
     location.line = take_word(parser);
+    location.inlined_at = parser->profile->version >= PROFILE_CALLS ? take_location(parser) : 0;
     uint32_t next = catalog_location_count(catalog);
     require(parser, catalog_add_location(catalog, location) == next, "a location occurs twice");
 }
@@ -200,9 +202,13 @@ static void read_location(struct parser *parser)
 static void read_path(struct parser *parser)
 {
     struct catalog *catalog = parser->profile->catalog;
-    struct path path;
-    path.caller = take_name(parser);
+    struct path path = {.caller = take_name(parser)};
     path.outer = take_path(parser);
+    if (parser->profile->version >= PROFILE_CALLS) {
+        path.call = take_location(parser);
+        path.callee = take_location(parser);
+        path.is_tail_call = take_below(parser, 2, "an unknown kind of call");
+    }
     uint32_t next = catalog_path_count(catalog);
     require(parser, catalog_add_path(catalog, path) == next, "a call path occurs twice");
 }
@@ -246,6 +252,23 @@ static void read_eviction(struct parser *parser)
     }
 }
 
+static void read_calls(struct parser *parser)
+{
+    struct profile *profile = parser->profile;
+    const uint32_t path = take_path(parser);
+    const uint64_t count = take_number(parser);
+    if (!require(parser, count < PROFILE_COUNT_LIMIT - profile->call_total, too_large))
+        return;
+    profile->call_total += count;
+    ARRAY_RESERVE(profile->calls, (size_t)path + 1);
+    profile->calls.at[path] += count;
+}
+
+static void read_program(struct parser *parser)
+{
+    parser->program = take_name(parser);
+}
+
 static void read_site(struct parser *parser)
 {
     struct profile *profile = parser->profile;
@@ -255,7 +278,8 @@ static void read_site(struct parser *parser)
     site.thread = take_word(parser);
     site.variable = profile->version >= PROFILE_VARIABLES ? take_variable(parser, 0) : 0;
     if (require(parser, profile->sites.count < UINT32_MAX, "too many sites"))
-        *ARRAY_PUSH(profile->sites) = (struct profile_site){site, parser->at, parser->at};
+        *ARRAY_PUSH(profile->sites) =
+            (struct profile_site){site, parser->program, parser->at, parser->at};
 }
 
 /* Adds the steps to `totals`, and returns the greatest value that they reach. */
@@ -284,7 +308,8 @@ static void read_cells(struct parser *parser, bool is_table)
     static const enum counter ends[] = {[PROFILE_PLAIN] = COUNTER_COMPULSORY,
                                         [PROFILE_EXTENDED] = COUNTER_PREFETCHES,
                                         [PROFILE_CHIPS] = COUNTER_FETCHED_BYTES,
-                                        [PROFILE_VARIABLES] = COUNTER_COUNT};
+                                        [PROFILE_VARIABLES] = COUNTER_COUNT,
+                                        [PROFILE_CALLS] = COUNTER_COUNT};
     struct profile *profile = parser->profile;
     uint32_t number = take_below(parser, profile->grids.count, "an unknown grid");
     uint32_t counter = take_below(parser, ends[profile->version], "an unknown counter");
@@ -409,7 +434,8 @@ static const struct record_kind {
     {PROFILE_TAG_REFERENCE, 2, 1, read_reference}, {PROFILE_TAG_GRID, 1, 1, read_grid},
     {PROFILE_TAG_PROPERTY, 0, 1, read_property},   {PROFILE_TAG_MARGIN, 8, 2, read_margin},
     {PROFILE_TAG_CURVE, 9, 2, read_curve},         {PROFILE_TAG_LOSS, 10, 3, read_loss},
-    {PROFILE_TAG_EVICTION, 11, 4, read_eviction},  {PROFILE_TAG_END, 12, 1, read_end},
+    {PROFILE_TAG_EVICTION, 11, 4, read_eviction},  {PROFILE_TAG_CALLS, 12, 5, read_calls},
+    {PROFILE_TAG_PROGRAM, 7, 5, read_program},     {PROFILE_TAG_END, 13, 1, read_end},
 };
 
 static const struct record_kind *take_kind(struct parser *parser)
@@ -448,6 +474,8 @@ struct profile_error profile_parse(struct profile *profile, const void *bytes, s
         profile_free(profile);
         return parser.error;
     }
+    profile->calls.count = catalog_path_count(profile->catalog);
+    ARRAY_RESERVE(profile->calls, profile->calls.count);
     for (size_t i = 0; i < profile->grids.count; i++) {
         struct profile_grid *grid = &profile->grids.at[i];
         for (int counter = 0; counter < COUNTER_COUNT; counter++)
@@ -470,6 +498,7 @@ void profile_free(struct profile *profile)
     losses_free(&profile->losses);
     evictions_free(&profile->evictions);
     ARRAY_FREE(profile->variable_bytes);
+    ARRAY_FREE(profile->calls);
     ARRAY_FREE(profile->properties);
     ARRAY_FREE(profile->grids);
     ARRAY_FREE(profile->sites);

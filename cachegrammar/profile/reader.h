@@ -19,6 +19,7 @@ struct profile_property {
 /* A site may be listed more than once. */
 struct profile_site {
     struct site site;
+    uint32_t program; /* a name; 0 unless the profile is of several */
     const uint8_t *tables, *tables_end;
 };
 
@@ -41,6 +42,8 @@ struct profile {
     ARRAY(uint64_t) variable_bytes; /* for each of the catalog's */
     struct evictions evictions;
     uint64_t eviction_total; /* of all their counts */
+    ARRAY(uint64_t) calls;   /* for each of the catalog's paths */
+    uint64_t call_total;
 };
 
 enum profile_fault {

@@ -103,10 +103,14 @@ static void put_catalog(struct profile_writer *writer, const struct catalog *cat
     for (uint32_t i = 1; i < catalog_location_count(catalog); i++) {
         struct location at = catalog_location(catalog, i);
         PUT_RECORD(writer, PROFILE_TAG_LOCATION, at.object, at.file, at.function, at.line);
+        if (writer->version >= PROFILE_CALLS)
+            put_numbers(writer, &(uint64_t){at.inlined_at}, 1);
     }
     for (uint32_t i = 1; i < catalog_path_count(catalog); i++) {
         struct path path = catalog_path(catalog, i);
         PUT_RECORD(writer, PROFILE_TAG_PATH, path.caller, path.outer);
+        if (writer->version >= PROFILE_CALLS)
+            put_numbers(writer, (uint64_t[]){path.call, path.callee, path.is_tail_call}, 3);
     }
 }
 
@@ -134,6 +138,11 @@ void profile_writer_variable(struct profile_writer *writer, struct variable vari
     PUT_RECORD(writer, PROFILE_TAG_VARIABLE, variable.name, variable.symbol, variable.object,
                variable.file, variable.ordinal, variable.kind,
                smaller64(bytes, PROFILE_COUNT_LIMIT - 1));
+}
+
+void profile_writer_program(struct profile_writer *writer, uint32_t name)
+{
+    PUT_RECORD(writer, PROFILE_TAG_PROGRAM, name);
 }
 
 void profile_writer_site(struct profile_writer *writer, struct site site)
@@ -221,6 +230,13 @@ void profile_writer_evictions(struct profile_writer *writer, const struct evicti
         PUT_RECORD(writer, PROFILE_TAG_EVICTION, pair->variable, (uint32_t)(pair->by + 1));
         put_numbers(writer, pair->counts, EVICTION_COUNTS);
     }
+}
+
+void profile_writer_calls(struct profile_writer *writer, const uint64_t *by_path, size_t count)
+{
+    for (size_t path = 0; path < count; path++)
+        if (by_path[path])
+            PUT_RECORD(writer, PROFILE_TAG_CALLS, path, by_path[path]);
 }
 
 bool profile_writer_end(struct profile_writer *writer)

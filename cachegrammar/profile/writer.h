@@ -31,6 +31,9 @@ void profile_writer_layout(struct profile_writer *writer, const struct grid *gri
 void profile_writer_variable(struct profile_writer *writer, struct variable variable,
                              uint64_t bytes);
 
+/* With PROFILE_CALLS: the name of the program that the sites from here on are of. */
+void profile_writer_program(struct profile_writer *writer, uint32_t name);
+
 /* A site may come more than once; its counts add up. */
 void profile_writer_site(struct profile_writer *writer, struct site site);
 void profile_writer_counts(struct profile_writer *writer, uint32_t grid, enum counter counter,
@@ -45,8 +48,12 @@ void profile_writer_curve(struct profile_writer *writer, const struct curve *cur
 /* Needs PROFILE_CHIPS, as do margins that are no estimate's. */
 void profile_writer_losses(struct profile_writer *writer, const struct losses *losses);
 
-/* Needs PROFILE_VARIABLES, and comes last. */
+/* Needs PROFILE_VARIABLES. */
 void profile_writer_evictions(struct profile_writer *writer, const struct evictions *evictions);
+
+/* Needs PROFILE_CALLS unless all are 0, and comes last: how often each path's last call was made.
+ */
+void profile_writer_calls(struct profile_writer *writer, const uint64_t *by_path, size_t count);
 
 /* Seals the profile with its checksum and frees the writer. False if the sink ever failed. */
 bool profile_writer_end(struct profile_writer *writer);

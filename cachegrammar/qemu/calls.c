@@ -55,12 +55,38 @@ static void forget_outer_half(struct task *task)
     task->toggled_depth -= smaller64(task->toggled_depth, HALF);
 }
 
-static void push(struct calls *calls, struct task *task, struct call_frame frame)
+static uint32_t callee_path(struct calls *calls, uint32_t outer, struct call_frame frame,
+                            const struct arrival *to)
 {
-    frame.path = paths_callee(&calls->paths, frame.caller, top(task) ? top(task)->path : 0);
-    if (frame.is_interrupt && calls->paths.most_callers)
-        frame.path = paths_callee(
-            &calls->paths, catalog_add_name(calls->paths.catalog, calls->handler_mark), frame.path);
+    const struct path call = {frame.caller.function, outer, frame.caller.location,
+                              .callee = to->location};
+    if (calls->graph.catalog)
+        return frame.is_interrupt
+                   ? call_graph_interrupt(&calls->graph, call, calls->handler_mark, to->location)
+                   : call_graph_call(&calls->graph, call);
+    const uint32_t path = paths_callee(&calls->paths, call.caller, outer);
+    return frame.is_interrupt && calls->paths.most_callers
+               ? paths_callee(&calls->paths,
+                              catalog_add_name(calls->paths.catalog, calls->handler_mark), path)
+               : path;
+}
+
+static void jump_to_function(struct calls *calls, struct task *task, struct departure from,
+                             const struct arrival *to)
+{
+    uint32_t *path = &task->frames.at[task->frames.count - 1].path;
+    *path = from.function
+                ? call_graph_call(&calls->graph, (struct path){from.function, *path, from.location,
+                                                               to->location, true})
+                : call_graph_forward(&calls->graph, *path, to->location);
+    calls->has_called = true;
+}
+
+static void push(struct calls *calls, struct task *task, struct call_frame frame,
+                 const struct arrival *to)
+{
+    frame.path = callee_path(calls, top(task) ? top(task)->path : 0, frame, to);
+    calls->has_called = calls->graph.catalog;
     if (task->frames.count == MOST_FRAMES)
         forget_outer_half(task);
     *ARRAY_PUSH(task->frames) = frame;
@@ -98,8 +124,9 @@ static enum fit resumption_fit(const struct task *task, const struct arrival *to
         return FIT_EXPECTED;
     if (exit.kind <= EXIT_CALL || exit.kind == EXIT_RETURN)
         return FIT_NONE;
-    return to->begins_function || !to->function || to->function == top(task)->caller ? FIT_POSSIBLE
-                                                                                     : FIT_NONE;
+    return to->begins_function || !to->function || to->function == top(task)->caller.function
+               ? FIT_POSSIBLE
+               : FIT_NONE;
 }
 
 static struct task unpark(struct calls *calls, size_t place)
@@ -151,8 +178,8 @@ static void end_interrupt(struct calls *calls, struct task *task, const struct a
         go_on(calls, task, to);
 }
 
-static void interrupt(struct calls *calls, struct task *task, uint32_t function, struct exit exit,
-                      const struct arrival *to)
+static void interrupt(struct calls *calls, struct task *task, struct departure from,
+                      struct exit exit, const struct arrival *to)
 {
     /* A signal's handler ends by a system call. */
     if (resumption_fit(task, to) == FIT_EXPECTED && !is_handler(calls, to->address)) {
@@ -160,7 +187,7 @@ static void interrupt(struct calls *calls, struct task *task, uint32_t function,
         return;
     }
     calls_add_handler(calls, to->address);
-    push(calls, task, (struct call_frame){exit, true, .caller = function});
+    push(calls, task, (struct call_frame){exit, true, .caller = from}, to);
 }
 
 /* As by longjmp, an exception, or a switch of tasks. */
@@ -171,14 +198,14 @@ static void return_astray(struct calls *calls, struct task *task, const struct a
         if ((frame = find_return(&calls->parked.at[i], to->address)) != NO_FRAME)
             switch_task(calls, task, i);
     for (size_t i = task->frames.count; frame == NO_FRAME && i--;)
-        frame = task->frames.at[i].caller == to->function ? i : NO_FRAME;
+        frame = task->frames.at[i].caller.function == to->function ? i : NO_FRAME;
     if (frame != NO_FRAME)
         cut(task, frame);
     else if (task->frames.count)
         switch_task(calls, task, calls->parked.count);
 }
 
-static void follow_return(struct calls *calls, struct task *task, uint32_t function,
+static void follow_return(struct calls *calls, struct task *task, struct departure from,
                           struct exit exit, const struct arrival *to)
 {
     if (to->address == exit.next && !to->begins_function)
@@ -186,12 +213,12 @@ static void follow_return(struct calls *calls, struct task *task, uint32_t funct
     if (is_interrupted(task) && calls->is_cortex_m)
         end_interrupt(calls, task, to);
     else if (is_handler(calls, to->address) || (to->begins_function && !is_interrupted(task)))
-        interrupt(calls, task, function, exit, to);
+        interrupt(calls, task, from, exit, to);
     else if (!is_interrupted(task))
         return_astray(calls, task, to);
 }
 
-void calls_follow(struct calls *calls, struct task *task, uint32_t function, struct exit exit,
+void calls_follow(struct calls *calls, struct task *task, struct departure from, struct exit exit,
                   const struct arrival *to)
 {
     const uint64_t address = to->address;
@@ -200,16 +227,18 @@ void calls_follow(struct calls *calls, struct task *task, uint32_t function, str
     if (may_return && returns_to(task, task->frames.count - 1, address))
         cut(task, task->frames.count - 1);
     else if (exit.kind == EXIT_RETURN)
-        follow_return(calls, task, function, exit, to);
+        follow_return(calls, task, from, exit, to);
     else if (exit.kind == EXIT_FROM_TRAP)
         end_interrupt(calls, task, to);
     else if (address != exit.next &&
              (is_direct ? address != exit.target : is_handler(calls, address)))
-        interrupt(calls, task, function, exit, to);
+        interrupt(calls, task, from, exit, to);
     else if ((exit.kind == EXIT_CALL || exit.kind == EXIT_INDIRECT_CALL) &&
              (to->begins_function ||
-              (address != exit.next && (!function || function != to->function))))
-        push(calls, task, (struct call_frame){exit, false, .caller = function});
+              (address != exit.next && (!from.function || from.function != to->function))))
+        push(calls, task, (struct call_frame){exit, false, .caller = from}, to);
+    else if (top(task) && address != exit.next && calls_may_change_function(calls, from, to))
+        jump_to_function(calls, task, from, to);
     if (to->is_toggled && !task->is_toggled) {
         task->is_toggled = true;
         task->toggled_depth = task->frames.count;
@@ -224,4 +253,5 @@ void calls_free(struct calls *calls)
     ARRAY_FREE(calls->handlers);
     index_free(&calls->handler_index);
     ARRAY_FREE(calls->paths.facts);
+    call_graph_free(&calls->graph);
 }

@@ -154,10 +154,11 @@ static void pass_block(struct guest *guest, struct processor *processor, uint32_
     guest->instructions_left -= last + 1;
 }
 
-ALWAYS_INLINE bool is_plain_exit(struct exit exit, const struct arrival *to)
+ALWAYS_INLINE bool is_plain_exit(const struct guest *guest, struct departure from, struct exit exit,
+                                 const struct arrival *to)
 {
     return exit.kind == EXIT_BRANCH && (to->address == exit.next || to->address == exit.target) &&
-           !to->is_toggled;
+           !to->is_toggled && !calls_may_change_function(&guest->calls, from, to);
 }
 
 static void follow(struct guest *guest, struct processor *processor, const struct code *from,
@@ -170,11 +171,11 @@ static void follow(struct guest *guest, struct processor *processor, const struc
         const struct instruction *stopped = &from->instructions[last];
         exit = (struct exit){EXIT_BRANCH, stopped->address + stopped->bytes, stopped->address};
     }
-    if (is_plain_exit(exit, &to->arrival))
+    const struct departure departure = from ? from->departure : (struct departure){0};
+    if (is_plain_exit(guest, departure, exit, &to->arrival))
         return;
-    calls_follow(&guest->calls, &processor->task, from ? from->last_function : 0, exit,
-                 &to->arrival);
-    weaver_context(guest->weaver, calls_context(&guest->calls, &processor->task));
+    calls_follow(&guest->calls, &processor->task, departure, exit, &to->arrival);
+    weaver_context(guest->weaver, calls_take_context(&guest->calls, &processor->task));
 }
 
 static void take_block_event(struct guest *guest, struct processor *processor, uint64_t event)
@@ -273,7 +274,7 @@ ALWAYS_INLINE const uint64_t *take_usual(struct guest *guest, struct processor *
         left -= shape.last + 1U;
         const struct code *codes = guest->program.codes.at, *ended = &codes[code];
         code = next;
-        if (from && !is_plain_exit(ended->exit, &codes[next].arrival)) {
+        if (from && !is_plain_exit(guest, ended->departure, ended->exit, &codes[next].arrival)) {
             *from = ended;
             break;
         }
@@ -304,7 +305,7 @@ static void take_events(struct guest *guest, struct processor *processor, const 
         return;
     processor->thread = processor->thread ? processor->thread : ++guest->thread_count;
     weaver_switch_thread(guest->weaver, processor->thread);
-    weaver_context(guest->weaver, calls_context(&guest->calls, &processor->task));
+    weaver_context(guest->weaver, calls_take_context(&guest->calls, &processor->task));
     while (at < end && guest->instructions_left) {
         const uint64_t event = *at++;
         const uint16_t top = (uint16_t)(event >> EVENT_TOP_SHIFT);
@@ -389,10 +390,12 @@ struct source *guest_create(const struct guest_request *request)
     guest->program = (struct program){guest->weaver, request->image, request->toggles,
                                       .has_variables = request->has_variables};
     guest->calls.paths = (struct paths){request->catalog, .most_callers = request->callers};
+    guest->calls.graph.catalog = request->has_call_graph ? request->catalog : NULL;
     guest->calls.handler_mark = request->is_system ? "(interrupt)" : "(signal)";
     guest->calls.collects_at_start = request->collects_at_start;
     guest->calls.is_cortex_m = request->is_system && request->image->arm_profile == 'M';
-    guest->follows_calls = request->callers || request->toggles.values.count;
+    guest->follows_calls =
+        request->callers || request->has_call_graph || request->toggles.values.count;
     guest->is_system = request->is_system;
     guest->seeks_stack = !request->is_system && request->has_variables;
     guest->instructions_left = request->most_instructions ? request->most_instructions : UINT64_MAX;

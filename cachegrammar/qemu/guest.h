@@ -11,7 +11,7 @@ struct guest_request {
     struct receiver *receiver;
     struct catalog *catalog;
     struct image *image; /* of firmware; that of a Linux program, or null */
-    bool is_system, has_variables;
+    bool is_system, has_variables, has_call_graph;
     struct option_list toggles;
     bool collects_at_start;
     uint32_t callers;

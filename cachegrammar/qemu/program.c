@@ -88,10 +88,11 @@ void program_add_code(struct program *program, const uint64_t *words, uint32_t c
     if (code.set == SET_THUMB) /* QEMU 7.2 adds the last halfword of a page to it */
         at[code.count - 1].bytes = thumb_bytes(&at[code.count - 1]);
     code.exit = instruction_exit(code.set, at[code.count - 1]);
-    code.last_function = catalog_location(atlas->catalog, at[code.count - 1].location).function;
+    code.departure.location = at[code.count - 1].location;
+    code.departure.function = catalog_location(atlas->catalog, code.departure.location).function;
     code.arrival =
         (struct arrival){at->address, catalog_location(atlas->catalog, at->location).function,
-                         .begins_function = atlas_function_at(atlas, at->address)};
+                         at->location, .begins_function = atlas_function_at(atlas, at->address)};
     code.arrival.is_toggled =
         code.arrival.begins_function &&
         is_toggled(program, catalog_name(atlas->catalog, code.arrival.function));

@@ -14,7 +14,7 @@ struct code {
     bool counts_alone, is_in_image;
     struct arrival arrival;
     struct exit exit;
-    uint32_t last_function; /* a name */
+    struct departure departure;
 };
 
 /* With the first four set and the rest zeroed, it is ready. */

@@ -1,53 +1,37 @@
 #include "query/groups.h"
 
 #include "base/index.h"
-#include "base/patterns.h"
+#include "query/frames.h"
 #include "text/messages.h"
 #include "text/text.h"
 
-#include <fnmatch.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define NO_GROUP UINT32_MAX
+enum verdict {
+    NOT_JUDGED,
+    PASSES,
+    FAILS
+};
 
-/* The label joins the catalog, where equal texts have equal addresses. */
-static const char *label(struct catalog *catalog, uint32_t name, uint32_t object)
-{
-    if (name || !object)
-        return catalog_name(catalog, name);
-    char *text = format_text("??? (%s)", text_base_name(catalog_name(catalog, object)));
-    name = catalog_add_name(catalog, text);
-    free(text);
-    return catalog_name(catalog, name);
-}
+struct membership {
+    uint32_t group, site;
+};
 
-static bool name_matches(const char *pattern, const char *name)
-{
-    return !pattern || !strcmp(pattern, name) || !fnmatch(pattern, name, 0);
-}
-
-static bool function_matches(const char *pattern, const char *name)
-{
-    return name_matches(pattern, name) || pattern_matches_function(pattern, name);
-}
-
-static bool path_matches(const char *pattern, const char *path)
-{
-    while (!name_matches(pattern, path)) {
-        path = strchr(path, '/');
-        if (!path++)
-            return false;
-    }
-    return true;
-}
-
-bool variable_matches(const struct catalog *catalog, uint32_t variable, const char *pattern)
-{
-    const char *name = catalog_name(catalog, catalog_variable(catalog, variable).name);
-    return name_matches(pattern, name) || pattern_matches_variable(pattern, name);
-}
+struct gathering {
+    const struct results *results;
+    enum grouping grouping;
+    const struct site_filter *filter;
+    bool is_for_people;
+    struct groups groups;
+    struct index index;
+    ARRAY(struct membership) memberships;
+    ARRAY(uint32_t) latest_sites; /* by group, plus one */
+    struct known_location {
+        enum verdict verdict;
+        uint32_t group; /* plus one, where the location alone decides it */
+    } * locations;
+};
 
 const char *variable_kind_name(enum variable_kind kind)
 {
@@ -67,43 +51,56 @@ char *variable_label(const struct catalog *catalog, uint32_t number)
     return text;
 }
 
-static bool passes(struct catalog *catalog, struct site site, const struct site_filter *filter)
+static bool passes(struct gathering *gathering, uint32_t location)
 {
-    struct location at = catalog_location(catalog, site.location);
-    return (!filter->thread || filter->thread == site.thread) &&
-           variable_matches(catalog, site.variable, filter->variable) &&
-           function_matches(filter->function, label(catalog, at.function, at.object)) &&
-           (path_matches(filter->file, catalog_name(catalog, at.file)) ||
-            name_matches(filter->file, label(catalog, at.file, at.object))) &&
-           path_matches(filter->object, catalog_name(catalog, at.object));
+    enum verdict *verdict = &gathering->locations[location].verdict;
+    if (*verdict == NOT_JUDGED)
+        *verdict = filter_passes_location(gathering->filter, gathering->results, location) ? PASSES
+                                                                                           : FAILS;
+    return *verdict == PASSES;
 }
 
-static struct group key_of(struct catalog *catalog, struct site site, enum grouping grouping)
+static void name_code(const struct gathering *gathering, uint32_t location, struct group *key)
+{
+    struct catalog *catalog = gathering->results->profile.catalog;
+    const enum grouping grouping = gathering->grouping;
+    const struct location at = catalog_location(catalog, location);
+    key->object = catalog_name(catalog, at.object);
+    if (grouping == GROUP_BY_FILE) {
+        key->file = name_or_object(catalog, at.file, at.object);
+        return;
+    }
+    const bool has_lines = grouping == GROUP_BY_LINE || grouping == GROUP_BY_LINE_AND_VARIABLE;
+    key->whole = gathering->is_for_people ? results_function(gathering->results, location) : NULL;
+    key->function = key->whole ? key->whole->name : name_or_object(catalog, at.function, at.object);
+    key->file = key->whole && !has_lines ? key->whole->file : catalog_name(catalog, at.file);
+    key->line = has_lines ? location_line(at) : 0;
+    key->inlined_at = grouping == GROUP_BY_PATH ? at.inlined_at : 0;
+}
+
+static struct group key_of(const struct gathering *gathering, const struct profile_site *counted,
+                           uint32_t location)
 {
     static const char nothing[] = "";
+    const struct catalog *catalog = gathering->results->profile.catalog;
+    const enum grouping grouping = gathering->grouping;
+    const struct site site = counted->site;
     struct group key = {.function = nothing, .file = nothing, .object = nothing};
-    if (grouping == GROUP_BY_THREAD)
+    if (grouping == GROUP_BY_THREAD) {
         key.thread = site.thread;
-    if (grouping == GROUP_BY_THREAD || grouping == GROUP_ALL)
-        return key;
-    if (grouping == GROUP_BY_VARIABLE) {
+    } else if (grouping == GROUP_BY_PROGRAM) {
+        key.function = results_program(gathering->results, counted);
+    } else if (grouping == GROUP_BY_VARIABLE) {
         const struct variable variable = catalog_variable(catalog, site.variable);
-        return (struct group){
-            catalog_name(catalog, variable.name),
-            catalog_name(catalog, variable.file ? variable.file : variable.object),
-            catalog_name(catalog, variable.object), variable.ordinal, .variable = site.variable};
+        key = (struct group){catalog_name(catalog, variable.name),
+                             catalog_name(catalog, variable.file ? variable.file : variable.object),
+                             catalog_name(catalog, variable.object), .line = variable.ordinal,
+                             .variable = site.variable};
+    } else if (grouping != GROUP_ALL) {
+        name_code(gathering, location, &key);
+        key.variable = grouping == GROUP_BY_LINE_AND_VARIABLE ? site.variable : 0;
+        key.path = grouping == GROUP_BY_PATH ? site.path : 0;
     }
-    struct location at = catalog_location(catalog, site.location);
-    key.object = catalog_name(catalog, at.object);
-    if (grouping == GROUP_BY_FILE) {
-        key.file = label(catalog, at.file, at.object);
-        return key;
-    }
-    key.function = label(catalog, at.function, at.object);
-    key.file = catalog_name(catalog, at.file);
-    key.line = grouping == GROUP_BY_LINE || grouping == GROUP_BY_LINE_AND_VARIABLE ? at.line : 0;
-    key.variable = grouping == GROUP_BY_LINE_AND_VARIABLE ? site.variable : 0;
-    key.path = grouping == GROUP_BY_PATH ? site.path : 0;
     return key;
 }
 
@@ -118,7 +115,8 @@ static uint32_t find_group(struct groups *groups, struct index *index, struct gr
         const struct group *group = &groups->list.at[id - 1];
         if (group->function == key.function && group->file == key.file && group->line == key.line &&
             group->path == key.path && group->thread == key.thread &&
-            group->variable == key.variable)
+            group->variable == key.variable && group->whole == key.whole &&
+            group->inlined_at == key.inlined_at)
             return id - 1;
     }
     *ARRAY_PUSH(groups->list) = key;
@@ -126,10 +124,56 @@ static uint32_t find_group(struct groups *groups, struct index *index, struct gr
     return (uint32_t)groups->list.count - 1;
 }
 
-/* Gives each group, which knows how many sites it has, its part of one list. */
-static void list_sites(struct groups *groups, const uint32_t *group_of_site, size_t site_count)
+static uint32_t group_of(struct gathering *gathering, uint32_t site, uint32_t location)
 {
-    groups->sites = allocate(site_count, sizeof *groups->sites);
+    uint32_t *known = &gathering->locations[location].group;
+    if (*known)
+        return *known - 1;
+    const struct profile *profile = &gathering->results->profile;
+    const struct group key = key_of(gathering, &profile->sites.at[site], location);
+    const uint32_t place = find_group(&gathering->groups, &gathering->index, key);
+    if (gathering->groups.list.at[place].object != key.object)
+        gathering->groups.list.at[place].object = catalog_name(profile->catalog, 0);
+    *known = gathering->grouping <= GROUP_BY_FILE ? place + 1 : 0;
+    return place;
+}
+
+static void offer(struct gathering *gathering, uint32_t site, uint32_t location)
+{
+    if (!passes(gathering, location))
+        return;
+    const uint32_t place = group_of(gathering, site, location);
+    ARRAY_RESERVE(gathering->latest_sites, (size_t)place + 1);
+    if (gathering->latest_sites.at[place] == site + 1)
+        return;
+    gathering->latest_sites.at[place] = site + 1;
+    gathering->groups.list.at[place].site_count++;
+    *ARRAY_PUSH(gathering->memberships) = (struct membership){place, site};
+}
+
+static void offer_sites(struct gathering *gathering)
+{
+    const struct profile *profile = &gathering->results->profile;
+    struct stack_frames frames = {0};
+    for (uint32_t i = 0; i < profile->sites.count; i++) {
+        const struct site site = profile->sites.at[i].site;
+        if (!filter_passes_site(gathering->filter, gathering->results, &profile->sites.at[i]))
+            continue;
+        offer(gathering, i, site.location);
+        if (!gathering->filter->is_inclusive)
+            continue;
+        frames_list(&frames, profile->catalog, site.location, site.path);
+        for (size_t frame = 1; frame < frames.list.count; frame++)
+            if (frames.list.at[frame].kind != STACK_ENTERED || gathering->grouping != GROUP_BY_LINE)
+                offer(gathering, i, frames.list.at[frame].location);
+    }
+    ARRAY_FREE(frames.list);
+}
+
+/* Gives each group, which knows how many sites it has, its part of one list. */
+static void list_sites(struct groups *groups, const struct membership *memberships, size_t count)
+{
+    groups->sites = allocate(count, sizeof *groups->sites);
     const uint32_t *next = groups->sites;
     for (size_t i = 0; i < groups->list.count; i++) {
         struct group *group = &groups->list.at[i];
@@ -137,39 +181,42 @@ static void list_sites(struct groups *groups, const uint32_t *group_of_site, siz
         next += group->site_count;
         group->site_count = 0;
     }
-    for (uint32_t site = 0; site < site_count; site++)
-        if (group_of_site[site] != NO_GROUP) {
-            struct group *group = &groups->list.at[group_of_site[site]];
-            groups->sites[(size_t)(group->sites - groups->sites) + group->site_count++] = site;
-        }
+    for (size_t i = 0; i < count; i++) {
+        struct group *group = &groups->list.at[memberships[i].group];
+        groups->sites[(size_t)(group->sites - groups->sites) + group->site_count++] =
+            memberships[i].site;
+    }
+}
+
+static struct groups gather(struct gathering gathering)
+{
+    static const struct site_filter none;
+    gathering.filter = gathering.filter ? gathering.filter : &none;
+    gathering.locations = allocate(catalog_location_count(gathering.results->profile.catalog),
+                                   sizeof *gathering.locations);
+    ARRAY_RESERVE(gathering.groups.list, 1);
+    if (gathering.grouping == GROUP_ALL)
+        find_group(&gathering.groups, &gathering.index,
+                   key_of(&gathering, &(struct profile_site){0}, 0));
+    offer_sites(&gathering);
+    list_sites(&gathering.groups, gathering.memberships.at, gathering.memberships.count);
+    free(gathering.locations);
+    ARRAY_FREE(gathering.memberships);
+    ARRAY_FREE(gathering.latest_sites);
+    index_free(&gathering.index);
+    return gathering.groups;
 }
 
 struct groups groups_create(const struct results *results, enum grouping grouping,
                             const struct site_filter *filter)
 {
-    const struct profile *profile = &results->profile;
-    struct groups groups = {0};
-    struct index index = {0};
-    ARRAY_RESERVE(groups.list, 1);
-    if (grouping == GROUP_ALL)
-        find_group(&groups, &index, key_of(profile->catalog, (struct site){0}, grouping));
-    uint32_t *group_of_site = allocate(profile->sites.count, sizeof *group_of_site);
-    for (size_t i = 0; i < profile->sites.count; i++) {
-        struct site site = profile->sites.at[i].site;
-        group_of_site[i] = NO_GROUP;
-        if (filter && !passes(profile->catalog, site, filter))
-            continue;
-        struct group key = key_of(profile->catalog, site, grouping);
-        group_of_site[i] = find_group(&groups, &index, key);
-        struct group *group = &groups.list.at[group_of_site[i]];
-        group->site_count++;
-        if (group->object != key.object)
-            group->object = catalog_name(profile->catalog, 0);
-    }
-    list_sites(&groups, group_of_site, profile->sites.count);
-    free(group_of_site);
-    index_free(&index);
-    return groups;
+    return gather((struct gathering){results, grouping, filter, .is_for_people = false});
+}
+
+struct groups groups_for_people(const struct results *results, enum grouping grouping,
+                                const struct site_filter *filter)
+{
+    return gather((struct gathering){results, grouping, filter, .is_for_people = true});
 }
 
 void groups_free(struct groups *groups)
@@ -217,22 +264,9 @@ const char *group_place(const struct group *group)
     return strcmp(group->file, "???") ? group->file : group->object;
 }
 
-char *group_callers(const struct results *results, const struct group *group)
+const char *group_name(const struct group *group, bool is_wide)
 {
-    const struct catalog *catalog = results->profile.catalog;
-    char *text = NULL;
-    size_t length = 0;
-    FILE *stream = open_memstream(&text, &length);
-    if (!stream)
-        host_fail("out of memory");
-    for (uint32_t number = group->path; number;) {
-        struct path path = catalog_path(catalog, number);
-        fprintf(stream, "%s%s", catalog_name(catalog, path.caller), path.outer ? " < " : "");
-        number = path.outer;
-    }
-    if (fclose(stream))
-        host_fail("out of memory");
-    return text;
+    return group->whole && !is_wide ? group->whole->short_name : group->function;
 }
 
 int group_compare(const struct group *a, const struct group *b)
@@ -246,5 +280,7 @@ int group_compare(const struct group *a, const struct group *b)
         order = ORDER_OF(a->thread, b->thread);
     if (!order)
         order = ORDER_OF(a->variable, b->variable);
-    return order ? order : ORDER_OF(a->path, b->path);
+    if (!order)
+        order = ORDER_OF(a->path, b->path);
+    return order ? order : ORDER_OF(a->inlined_at, b->inlined_at);
 }

@@ -1,9 +1,7 @@
 #include "query/merge.h"
 
-#include "base/numbers.h"
-#include "profile/facts.h"
-#include "profile/writer.h"
 #include "query/extent.h"
+#include "query/merge_properties.h"
 #include "text/messages.h"
 #include "text/text.h"
 #include "text/units.h"
@@ -11,8 +9,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-#define OTHERS " (and others)"
 
 enum {
     BATCH = 8 /* this many counts of a valid profile cannot overflow */
@@ -26,6 +22,7 @@ struct batch {
 /* A site of an input, in the numbers of the sum's catalog. */
 struct entry {
     struct site site;
+    uint32_t program;
     const struct profile_site *tables;
 };
 
@@ -35,6 +32,7 @@ struct sum {
     struct losses losses;
     ARRAY(uint64_t) variable_bytes; /* the most of any input */
     struct evictions evictions;
+    ARRAY(uint64_t) calls; /* by path */
 };
 
 static void require_same(const struct results *a, const struct results *b, const char *what,
@@ -59,7 +57,7 @@ static void require_compatible(const struct results *a, const struct results *b)
         {"model", "the cache model", "none"}, {"threads", "--threads", "shared"},
         {"callers", "--callers", "0"},        {"tags", "--tags", "virtual"},
         {"sample", "--sample", "none"},       {"seeds", "--seeds", "none"},
-        {"layouts", "--layouts", "none"},
+        {"layouts", "--layouts", "none"},     {"call-graph", "--call-graph", "no"},
     };
     for (size_t i = 0; i < LENGTH_OF(properties); i++)
         require_same(a, b, properties[i].what,
@@ -90,15 +88,37 @@ static void require_compatible(const struct results *a, const struct results *b)
              a->has_traffic ? ", as --sizes or --ways differs" : "");
 }
 
-static uint32_t add_location(struct sum *sum, const struct catalog *from, const uint32_t *names,
-                             uint32_t location)
+/* Returns their numbers in the sum. */
+static uint32_t *add_locations(struct sum *sum, const struct catalog *from, const uint32_t *names)
 {
-    struct location at = catalog_location(from, location);
-    return catalog_add_location(sum->catalog, (struct location){names[at.object], names[at.file],
-                                                                names[at.function], at.line});
+    uint32_t *numbers = allocate(catalog_location_count(from), sizeof *numbers);
+    for (uint32_t i = 1; i < catalog_location_count(from); i++) {
+        const struct location at = catalog_location(from, i);
+        numbers[i] = catalog_add_location(
+            sum->catalog, (struct location){names[at.object], names[at.file], names[at.function],
+                                            at.line, numbers[at.inlined_at]});
+    }
+    return numbers;
 }
 
-/* Returns their numbers in the sum. */
+/* Likewise. */
+static uint32_t *add_paths(struct sum *sum, const struct profile *profile, const uint32_t *names,
+                           const uint32_t *locations)
+{
+    uint32_t *numbers = allocate(profile->calls.count, sizeof *numbers);
+    for (uint32_t i = 1; i < profile->calls.count; i++) {
+        const struct path path = catalog_path(profile->catalog, i);
+        numbers[i] = catalog_add_path(sum->catalog,
+                                      (struct path){names[path.caller], numbers[path.outer],
+                                                    locations[path.call], locations[path.callee],
+                                                    path.is_tail_call});
+        ARRAY_RESERVE(sum->calls, (size_t)numbers[i] + 1);
+        sum->calls.at[numbers[i]] += profile->calls.at[i];
+    }
+    return numbers;
+}
+
+/* Likewise. */
 static uint32_t *add_variables(struct sum *sum, const struct profile *profile,
                                const uint32_t *names)
 {
@@ -123,41 +143,44 @@ static uint32_t *add_variables(struct sum *sum, const struct profile *profile,
     return numbers;
 }
 
-static void add_entries(struct sum *sum, const struct profile *profile)
+static void add_entries(struct sum *sum, const struct results *results)
 {
+    const struct profile *profile = &results->profile;
     const struct catalog *from = profile->catalog;
     uint32_t *names = allocate(catalog_name_count(from), sizeof *names);
     for (uint32_t i = 0; i < catalog_name_count(from); i++)
         names[i] = catalog_add_name(sum->catalog, catalog_name(from, i));
-    uint32_t *paths = allocate(catalog_path_count(from), sizeof *paths);
-    for (uint32_t i = 1; i < catalog_path_count(from); i++) {
-        struct path path = catalog_path(from, i);
-        paths[i] =
-            catalog_add_path(sum->catalog, (struct path){names[path.caller], paths[path.outer]});
-    }
+    const uint32_t program = catalog_add_name(sum->catalog, results->program);
+    uint32_t *locations = add_locations(sum, from, names);
+    uint32_t *paths = add_paths(sum, profile, names, locations);
     uint32_t *variables = add_variables(sum, profile, names);
     for (size_t i = 0; i < profile->sites.count; i++) {
         struct site site = profile->sites.at[i].site;
         site.variable = variables[site.variable];
-        site.location = add_location(sum, from, names, site.location);
+        site.location = locations[site.location];
         site.path = paths[site.path];
-        *ARRAY_PUSH(sum->entries) = (struct entry){site, &profile->sites.at[i]};
+        const uint32_t named = profile->sites.at[i].program;
+        *ARRAY_PUSH(sum->entries) =
+            (struct entry){site, named ? names[named] : program, &profile->sites.at[i]};
     }
     for (size_t i = 0; i < profile->losses.list.count; i++) {
         struct loss loss = profile->losses.list.at[i];
-        loss.written_at = add_location(sum, from, names, loss.written_at);
-        loss.invalidated_at = add_location(sum, from, names, loss.invalidated_at);
+        loss.written_at = locations[loss.written_at];
+        loss.invalidated_at = locations[loss.invalidated_at];
         losses_add(&sum->losses, loss);
     }
     free(names);
+    free(locations);
     free(paths);
     free(variables);
 }
 
 static int compare_entries(const void *left, const void *right)
 {
-    const struct site *a = &((const struct entry *)left)->site;
-    const struct site *b = &((const struct entry *)right)->site;
+    const struct entry *first = left, *second = right;
+    const struct site *a = &first->site, *b = &second->site;
+    if (first->program != second->program)
+        return ORDER_OF(first->program, second->program);
     if (a->location != b->location)
         return ORDER_OF(a->location, b->location);
     if (a->variable != b->variable)
@@ -189,7 +212,8 @@ static void put_tables(struct profile_writer *writer, const struct grid *grids,
     }
 }
 
-static void put_sites(struct profile_writer *writer, const struct grid *grids, struct sum *sum)
+static void put_sites(struct profile_writer *writer, const struct grid *grids, struct sum *sum,
+                      bool names_programs)
 {
     struct entry *entries = sum->entries.at;
     size_t count = sum->entries.count;
@@ -202,6 +226,8 @@ static void put_sites(struct profile_writer *writer, const struct grid *grids, s
             for (struct profile_table table = {0};
                  profile_next_table(entries[next].tables, &table);)
                 *ARRAY_PUSH(tables) = table;
+        if (names_programs && (first == entries || first->program != first[-1].program))
+            profile_writer_program(writer, first->program);
         profile_writer_site(writer, first->site);
         put_tables(writer, grids, tables.at, tables.count);
     }
@@ -236,94 +262,18 @@ static void put_curve(struct profile_writer *writer, const struct batch *batch,
     ARRAY_FREE(sum.points);
 }
 
-static bool agreed(const struct batch *batch, const struct profile_property *property)
-{
-    for (size_t i = 0; i < batch->count; i++) {
-        const char *value = results_property(batch->inputs[i], property->key, NULL);
-        if (!value || strcmp(value, property->value) != 0)
-            return false;
-    }
-    return true;
-}
-
-static bool is_listed(const char *key)
-{
-    return !strcmp(key, "ending") || !strcmp(key, "counted");
-}
-
-static int compare_texts(const void *left, const void *right)
-{
-    return strcmp(*(char *const *)left, *(char *const *)right);
-}
-
-/* Each value once, and sorted, so that sums of like runs agree whatever their order. */
-static void put_listed_property(struct profile_writer *writer, const struct batch *batch,
-                                const char *key)
-{
-    ARRAY(char *) items = {0};
-    for (size_t i = 0; i < batch->count; i++)
-        for (const char *rest = results_property(batch->inputs[i], key, ""); *rest;) {
-            int length = (int)strcspn(rest, ",");
-            *ARRAY_PUSH(items) = format_text("%.*s", length, rest);
-            rest += length + strspn(rest + length, FACTS_SEPARATOR);
-        }
-    if (!items.count)
-        return;
-    qsort(items.at, items.count, sizeof *items.at, compare_texts);
-    char *list = format_text("%s", items.at[0]);
-    for (size_t i = 1; i < items.count; i++)
-        if (strcmp(items.at[i], items.at[i - 1]) != 0)
-            text_append(&list, FACTS_SEPARATOR "%s", items.at[i]);
-    profile_writer_property(writer, key, list);
-    free(list);
-    for (size_t i = 0; i < items.count; i++)
-        free(items.at[i]);
-    ARRAY_FREE(items);
-}
-
-/* Of the first input's properties, keeps those that all share, and what it was a profile of. */
-static void put_common_properties(struct profile_writer *writer, const struct batch *batch)
-{
-    const struct profile *first = &batch->inputs[0]->profile;
-    for (size_t i = 0; i < first->properties.count; i++) {
-        const struct profile_property *property = &first->properties.at[i];
-        const char *key = property->key;
-        if (!strcmp(key, "producer") || !strcmp(key, "runs") || !strcmp(key, "partial") ||
-            is_listed(key))
-            continue;
-        if (agreed(batch, property)) {
-            profile_writer_property(writer, key, property->value);
-        } else if (!strcmp(key, "command") || !strcmp(key, "trace")) {
-            char *value =
-                format_text("%s%s", property->value, strstr(property->value, OTHERS) ? "" : OTHERS);
-            profile_writer_property(writer, key, value);
-            free(value);
-        }
-    }
-}
-
-static void put_properties(struct profile_writer *writer, const struct batch *batch)
-{
-    put_common_properties(writer, batch);
-    put_listed_property(writer, batch, "ending");
-    put_listed_property(writer, batch, "counted");
-    uint64_t runs = 0;
-    const char *partial = NULL;
-    for (size_t i = 0; i < batch->count; i++) {
-        uint64_t more = 1;
-        parse_number(results_property(batch->inputs[i], "runs", "1"), &more);
-        runs += more;
-        partial = results_property(batch->inputs[i], "partial", partial);
-    }
-    profile_writer_property(writer, "producer", "merge");
-    profile_writer_property(writer, "runs", number_text(runs).text);
-    if (partial)
-        profile_writer_property(writer, "partial", partial);
-}
-
 static bool to_memory(void *context, const void *bytes, size_t count)
 {
     return fwrite(bytes, 1, count, context) == count;
+}
+
+static bool has_other_program(const struct sum *sum, const char *program)
+{
+    const uint32_t name = catalog_add_name(sum->catalog, program);
+    for (size_t i = 0; i < sum->entries.count; i++)
+        if (sum->entries.at[i].program != name)
+            return true;
+    return false;
 }
 
 static bool write_sum(const struct batch *batch, FILE *memory)
@@ -336,17 +286,21 @@ static bool write_sum(const struct batch *batch, FILE *memory)
     enum profile_version version = PROFILE_PLAIN;
     for (size_t i = 0; i < batch->count; i++) {
         const struct profile *input = &batch->inputs[i]->profile;
-        add_entries(&sum, input);
+        add_entries(&sum, batch->inputs[i]);
         version = input->version > version ? input->version : version;
     }
+    const bool names_programs = has_other_program(&sum, batch->inputs[0]->program);
+    version = names_programs ? PROFILE_CALLS : version;
 
     struct profile_writer *writer = profile_writer_begin(version, to_memory, memory);
-    put_properties(writer, batch);
+    merge_put_properties(writer, (struct merge_inputs){batch->inputs, batch->count});
+    if (version > PROFILE_VARIABLES && batch->inputs[0]->has_variables)
+        profile_writer_property(writer, "variables", "yes");
     profile_writer_layout(writer, grids, (uint32_t)first->grids.count, first->reference,
                           sum.catalog);
     for (uint32_t i = 1; sum.variable_bytes.at && i < catalog_variable_count(sum.catalog); i++)
         profile_writer_variable(writer, catalog_variable(sum.catalog, i), sum.variable_bytes.at[i]);
-    put_sites(writer, grids, &sum);
+    put_sites(writer, grids, &sum, names_programs);
     for (uint32_t grid = 0; grid < first->grids.count; grid++)
         for (enum counter counter = 0; counter < COUNTER_COUNT; counter++)
             if (!counter_is_of_sites(counter))
@@ -355,6 +309,8 @@ static bool write_sum(const struct batch *batch, FILE *memory)
         put_curve(writer, batch, &first->curves.at[i]);
     profile_writer_losses(writer, &sum.losses);
     profile_writer_evictions(writer, &sum.evictions);
+    profile_writer_calls(writer, sum.calls.at, sum.calls.capacity);
+    ARRAY_FREE(sum.calls);
     losses_free(&sum.losses);
     evictions_free(&sum.evictions);
     ARRAY_FREE(sum.variable_bytes);

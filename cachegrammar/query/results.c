@@ -2,6 +2,7 @@
 
 #include "files/input_file.h"
 #include "text/messages.h"
+#include "text/text.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -108,6 +109,20 @@ static struct cache cache_in(const struct profile *profile, uint32_t number, uin
     return cache;
 }
 
+/* Before the property "program" there was only the command, in which a blank ends it. */
+static const char *name_program(const struct results *results)
+{
+    const char *command = results_property(results, "command", NULL);
+    const char *whole = results_property(
+        results, "program", command ? NULL : results_property(results, "trace", "???"));
+    char *path =
+        whole ? format_text("%s", whole) : format_text("%.*s", (int)strcspn(command, " "), command);
+    struct catalog *catalog = results->profile.catalog;
+    const uint32_t name = catalog_add_name(catalog, text_base_name(path));
+    free(path);
+    return catalog_name(catalog, name);
+}
+
 struct results *results_adopt(const char *path, struct profile profile, char *bytes)
 {
     struct results *results = allocate(1, sizeof *results);
@@ -117,7 +132,13 @@ struct results *results_adopt(const char *path, struct profile profile, char *by
     results->has_causes = profile.curves.count;
     results->has_pseudonyms = !strcmp(results_property(results, "tags", ""), "physical");
     results->has_prefetches = results_property(results, "prefetch", NULL);
-    results->has_variables = profile.version >= PROFILE_VARIABLES;
+    results->has_variables =
+        profile.version == PROFILE_VARIABLES ||
+        (profile.version > PROFILE_VARIABLES && results_property(results, "variables", NULL));
+    results->has_call_graph =
+        profile.version >= PROFILE_CALLS && results_property(results, "call-graph", NULL);
+    results->functions = allocate(1, sizeof *results->functions);
+    results->program = name_program(results);
     results->has_evictions = results_property(results, "evictions", NULL);
     const char *const repeated = results_property(results, "layouts", NULL) ? "layouts" : "seeds";
     if (results_property(results, repeated, NULL))
@@ -147,6 +168,9 @@ struct results *results_adopt(const char *path, struct profile profile, char *by
 void results_free(struct results *results)
 {
     profile_free(&results->profile);
+    functions_free(results->functions);
+    free(results->functions);
+    free(results->charged_to);
     free(results->caches);
     free(results->estimate);
     free(results->spread);
@@ -165,6 +189,42 @@ void results_require_variables(const struct results *results)
     if (!results->has_variables)
         fail("%s has no variables; to get them, run with --variables=yes%s", results->path,
              results->sample ? ", and leave out --sample" : "");
+}
+
+void results_require_call_graph(const struct results *results, const char *who)
+{
+    if (!results->has_call_graph)
+        fail("%s has no call graph, which %s needs; to get it, run with --call-graph=yes "
+             "--inlined-functions=yes",
+             results->path, who);
+}
+
+const struct functions *results_functions(const struct results *results)
+{
+    if (!results->functions->by_location)
+        functions_fill(results->functions, results->profile.catalog,
+                       results_property(results, "inlined", NULL));
+    return results->functions;
+}
+
+const struct function *results_function(const struct results *results, uint32_t location)
+{
+    const struct functions *functions = results_functions(results);
+    return &functions->list.at[functions->by_location[location]];
+}
+
+const char *results_short_name(const struct results *results, const char *name)
+{
+    const struct functions *functions = results_functions(results);
+    for (size_t i = 0; i < functions->list.count; i++)
+        if (functions->list.at[i].name == name)
+            return functions->list.at[i].short_name;
+    return name;
+}
+
+const char *results_program(const struct results *results, const struct profile_site *site)
+{
+    return site->program ? catalog_name(results->profile.catalog, site->program) : results->program;
 }
 
 const char *results_subject(const struct results *results)

@@ -4,6 +4,7 @@
 #define CACHEGRAMMAR_QUERY_RESULTS_H
 
 #include "profile/reader.h"
+#include "query/functions.h"
 
 #include <time.h>
 
@@ -32,6 +33,10 @@ struct results {
     bool has_prefetches;
     bool has_variables;
     bool has_evictions;
+    bool has_call_graph;
+    char *charged_to;            /* null, or the patterns of --charge-to */
+    struct functions *functions; /* filled when first asked for */
+    const char *program;         /* of the sites that name none; in the catalog */
     char *spread;     /* null, or over what the totals have a spread of misses, such as "8 seeds" */
     bool has_margins; /* of the totals; no part of the program has any */
     const char *sample; /* null, or the counts are estimates from this --sample */
@@ -51,6 +56,18 @@ const char *results_property(const struct results *results, const char *key, con
 
 /* Ends the program, and says how to get them, unless it has variables. */
 void results_require_variables(const struct results *results);
+
+/* Likewise. `who` is the option that needs it. */
+void results_require_call_graph(const struct results *results, const char *who);
+
+const struct functions *results_functions(const struct results *results);
+const struct function *results_function(const struct results *results, uint32_t location);
+
+/* Of a name in the catalog; itself, if no function has it. */
+const char *results_short_name(const struct results *results, const char *name);
+
+/* The last part of its path. Equal texts have equal addresses. */
+const char *results_program(const struct results *results, const struct profile_site *site);
 
 /* The command, else the trace, else the profile's path. */
 const char *results_subject(const struct results *results);

@@ -21,7 +21,8 @@ struct selection selection_read(const struct arguments *arguments)
     struct selection selection = {
         thread,
         {arguments_value(arguments, "--function"), arguments_value(arguments, "--file"),
-         arguments_value(arguments, "--object"), 0, arguments_value(arguments, "--variable")},
+         arguments_value(arguments, "--object"), 0, arguments_value(arguments, "--variable"),
+         arguments_value(arguments, "--program"), arguments_find(arguments, "--inclusive")},
         .streams = typed_streams(arguments)};
     struct option_list caches = arguments_values(arguments, "--cache");
     for (size_t i = 0; i < caches.values.count; i++) {
@@ -56,13 +57,15 @@ bool selection_has_stream(const struct selection *selection, enum stream stream)
 char *selection_filter_text(const struct selection *selection)
 {
     const struct site_filter *filter = &selection->filter;
-    const char *const names[] = {"function", "file", "object", "thread", "variable"};
-    const char *const values[] = {filter->function, filter->file, filter->object,
-                                  selection->thread_value, filter->variable};
+    const char *const names[] = {"function", "file", "object", "thread", "variable", "program"};
+    const char *const values[] = {filter->function,        filter->file,     filter->object,
+                                  selection->thread_value, filter->variable, filter->program};
     char *text = format_text("%s", "");
     for (size_t i = 0; i < LENGTH_OF(names); i++)
         if (values[i])
             text_append(&text, "%s--%s=%s", *text ? " " : "", names[i], values[i]);
+    if (*text && filter->is_inclusive)
+        text_append(&text, " --inclusive");
     return text;
 }
 
@@ -227,7 +230,8 @@ const struct cache *selection_favourite(const struct cache_list *caches)
 bool selection_filters_sites(const struct selection *selection)
 {
     const struct site_filter *filter = &selection->filter;
-    return filter->function || filter->file || filter->object || filter->thread || filter->variable;
+    return filter->function || filter->file || filter->object || filter->thread ||
+           filter->variable || filter->program;
 }
 
 struct counts *selection_totals(const struct selection *selection, const struct results *results)

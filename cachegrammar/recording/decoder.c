@@ -117,7 +117,10 @@ static uint64_t *take_context(struct decoder *decoder, uint64_t *words)
     const uint32_t length = decoder->code == CODE_PLACEMENT ? PLACEMENT_WORDS : 2;
     uint32_t last_path = catalog_path_count(decoder->host.catalog) - 1;
     words[0] = event_header(STOP_CONTEXT, length - 1);
-    words[1] = decoder_number(decoder, event_context(last_path, true));
+    words[1] =
+        decoder->code == CODE_CALL
+            ? event_context((uint32_t)decoder_number(decoder, last_path), true) | EVENT_BY_CALL
+            : decoder_number(decoder, event_context(last_path, true));
     if (length == PLACEMENT_WORDS)
         take_placement(decoder, words);
     read_lead(decoder);
@@ -134,7 +137,8 @@ static uint32_t take_run(struct decoder *decoder)
             words = take_record(decoder, &guesser, words);
         else if (decoder->code == CODE_CONTEXT ||
                  (decoder->code == CODE_PLACEMENT &&
-                  decoder->host.version >= RECORDING_WITH_VARIABLES))
+                  recording_has_variables(decoder->host.version)) ||
+                 (decoder->code == CODE_CALL && recording_has_calls(decoder->host.version)))
             words = take_context(decoder, words);
         else
             break;

@@ -55,6 +55,8 @@ static void take_location(struct decoder *decoder, struct catalog *catalog)
     location.file = take_relative(decoder, location.file, last_name);
     location.function = take_relative(decoder, location.function, last_name);
     location.line = take_relative(decoder, location.line, UINT32_MAX);
+    if (recording_has_calls(decoder->host.version))
+        location.inlined_at = take_below(decoder, expected);
     if (!decoder->fault && catalog_add_location(catalog, location) != expected)
         decoder_refuse(decoder, twice);
 }
@@ -64,6 +66,11 @@ static void take_path(struct decoder *decoder, struct catalog *catalog)
     uint32_t expected = catalog_path_count(catalog);
     struct path path = {.caller = take_below(decoder, catalog_name_count(catalog))};
     path.outer = take_below(decoder, expected);
+    if (recording_has_calls(decoder->host.version)) {
+        path.call = take_below(decoder, catalog_location_count(catalog));
+        path.callee = take_below(decoder, catalog_location_count(catalog));
+        path.is_tail_call = take_below(decoder, 2);
+    }
     if (!decoder->fault && catalog_add_path(catalog, path) != expected)
         decoder_refuse(decoder, twice);
 }
@@ -197,7 +204,7 @@ bool decoder_entry(struct decoder *decoder, struct item *item)
 {
     if ((decoder->code >= CODE_MAP && decoder->host.version < 2) ||
         (decoder->code >= CODE_LIST && decoder->host.version < RECORDING_WITH_LISTS) ||
-        (decoder->code >= CODE_VARIABLE && decoder->host.version < RECORDING_WITH_VARIABLES))
+        (decoder->code >= CODE_VARIABLE && !recording_has_variables(decoder->host.version)))
         return decoder_refuse(decoder, unknown_code);
     switch (decoder->code) {
     case CODE_PROPERTY:

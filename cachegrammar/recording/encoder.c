@@ -26,6 +26,7 @@ struct encoder {
     struct checksum checksum;
     ARRAY(uint8_t) chunk; /* begins with room for its header */
     size_t chunk_words;
+    bool has_calls;
     uint32_t right; /* guesses since the last entry */
     uint32_t names, locations, paths, variables;
     uint64_t latest_placed;
@@ -125,12 +126,19 @@ static void add_catalog_entries(struct encoder *encoder)
         add_number(encoder, profile_fold((uint64_t)location.file - before.file));
         add_number(encoder, profile_fold((uint64_t)location.function - before.function));
         add_number(encoder, profile_fold((uint64_t)location.line - before.line));
+        if (encoder->has_calls)
+            add_number(encoder, location.inlined_at);
     }
     while (encoder->paths < catalog_path_count(catalog)) {
         struct path path = catalog_path(catalog, encoder->paths++);
         begin_entry(encoder, CODE_PATH);
         add_number(encoder, path.caller);
         add_number(encoder, path.outer);
+        if (encoder->has_calls) {
+            add_number(encoder, path.call);
+            add_number(encoder, path.callee);
+            add_number(encoder, path.is_tail_call);
+        }
     }
     while (encoder->variables < catalog_variable_count(catalog)) {
         const struct variable variable = catalog_variable(catalog, encoder->variables++);
@@ -197,8 +205,14 @@ static inline uint8_t *put_stop(uint8_t *at, uint32_t right, struct guesser *gue
     return is_second ? at : put_number(at, stop);
 }
 
-static uint8_t *put_placement(struct encoder *encoder, uint8_t *at, const uint64_t *record)
+static uint8_t *put_context(struct encoder *encoder, uint8_t *at, uint32_t right,
+                            const uint64_t *record)
 {
+    if (record[1] & EVENT_BY_CALL)
+        return put_number(put_lead(at, right, CODE_CALL), (uint32_t)(record[1] >> 1));
+    if (!event_is_placement(record))
+        return put_number(put_lead(at, right, CODE_CONTEXT), record[1]);
+    at = put_number(put_lead(at, right, CODE_PLACEMENT), record[1]);
     at = put_number(put_number(at, record[2]), profile_fold(record[3] - encoder->latest_placed));
     encoder->latest_placed = record[3];
     return put_number(at, record[4] - record[3]);
@@ -214,10 +228,7 @@ static void add_run(struct encoder *encoder, const uint64_t *words, uint32_t cou
         uint32_t stop = (uint32_t)*words;
         if (stop < STOP_FIRST_OF_BLOCKS) {
             if (stop == STOP_CONTEXT) {
-                const bool places = event_is_placement(words);
-                at = put_number(put_lead(at, right, places ? CODE_PLACEMENT : CODE_CONTEXT),
-                                words[1]);
-                at = places ? put_placement(encoder, at, words) : at;
+                at = put_context(encoder, at, right, words);
                 right = 0;
             }
             continue;
@@ -266,6 +277,7 @@ struct encoder *encoder_create(const struct catalog *catalog, enum recording_ver
 {
     struct encoder *encoder = host_alloc(sizeof *encoder);
     encoder->catalog = catalog;
+    encoder->has_calls = recording_has_calls(version);
     encoder->sink = sink;
     encoder->context = context;
     encoder->names = encoder->locations = encoder->paths = encoder->variables = 1;

@@ -6,15 +6,34 @@
 
 /* The first line is the magic, the version and a newline. */
 #define RECORDING_MAGIC "cachegrammar recording "
-#define RECORDING_VERSION "4"
+#define RECORDING_VERSION "6"
 #define RECORDING_FIRST_LINE RECORDING_MAGIC RECORDING_VERSION "\n"
 
 /* A recording has the lowest version that can hold it. */
 enum recording_version {
     RECORDING_PLAIN = 2,
     RECORDING_WITH_LISTS, /* for text traces */
-    RECORDING_WITH_VARIABLES
+    RECORDING_WITH_VARIABLES,
+    RECORDING_WITH_CALLS,
+    RECORDING_WITH_BOTH
 };
+
+static inline enum recording_version recording_version_for(bool has_variables, bool has_calls)
+{
+    if (has_calls)
+        return has_variables ? RECORDING_WITH_BOTH : RECORDING_WITH_CALLS;
+    return has_variables ? RECORDING_WITH_VARIABLES : RECORDING_PLAIN;
+}
+
+static inline bool recording_has_variables(uint32_t version)
+{
+    return version == RECORDING_WITH_VARIABLES || version == RECORDING_WITH_BOTH;
+}
+
+static inline bool recording_has_calls(uint32_t version)
+{
+    return version >= RECORDING_WITH_CALLS;
+}
 
 enum {
     CHUNK_HEADER_BYTES = 8,
@@ -54,7 +73,9 @@ enum recording_code {
     CODE_LIST,
     /* From version 4. */
     CODE_VARIABLE,
-    CODE_PLACEMENT
+    CODE_PLACEMENT,
+    /* From version 5. */
+    CODE_CALL
 };
 
 enum {

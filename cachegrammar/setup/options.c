@@ -21,6 +21,13 @@ static bool set_cache(struct setup *setup, struct argument argument, struct mess
     return (setup->is_hierarchy ? set_geometry : set_reference)(setup, argument, why);
 }
 
+static bool set_call_graph(struct setup *setup, struct argument argument, struct message *why)
+{
+    const int choice = argument_choice(argument, why);
+    setup->has_call_graph = choice == 0;
+    return choice >= 0;
+}
+
 /* clang-format off */
 #define CACHE(of, like) \
     set_cache, .example = (like), .pass = PASS_GEOMETRY, .stream = (of), .is_warned_twice = true
@@ -50,6 +57,8 @@ static const struct option table[] = {
     {"--max-instructions", "N", IN_RUN, .help = "with --qemu, stop after this many"},
     {OPTION_CHANNEL, "DESCRIPTOR", IN_RUN, .topic = TOPIC_HIDDEN},
     {"--callers", "N", LIVE, "keep N callers apart, up to 64 [0]", .example = "2"},
+    {"--call-graph", "yes|no", LIVE, "keep whole call paths, and count calls [no]",
+     .set = set_call_graph, .example = "yes"},
     {"--inlined-functions", "yes|no", LIVE, "charge inlined code to the inlined function [no]",
      .example = "yes"},
     {"--variables", "yes|no", LIVE, "charge data accesses to variables too [no]",
@@ -181,8 +190,11 @@ static const struct option table[] = {
     {"--object", "PATTERN", SELECTING, .help = "count only matching programs and libraries"},
     {"--variable", "PATTERN", SELECTING, .help = "count only accesses to matching variables"},
     {"--thread", "N", SELECTING, .help = "count only this thread; the first is 1"},
+    {"--program", "PATTERN", SELECTING, .help = "count only matching programs of a merged profile"},
+    {"--inclusive", NULL, SELECTING, .help = "count a function, line or file with all that\nit calls; the profile needs --call-graph=yes"},
+    {"--charge-to", "PATTERN", SELECTING | IN_HTML, .help = "charge library code to the nearest caller in a\nmatching file, as in 'src/*'; repeatable"},
     {"--by", GROUPINGS, IN_REPORT, .help = "break the counts down"},
-    {"--by", "function|file|variable", IN_DIFF, .help = "break the changes down"},
+    {"--by", "function|file|program|variable", IN_DIFF, .help = "break the changes down"},
     {"--sort", SORT_KEYS, IN_REPORT, .help = "the order of a breakdown [misses]"},
     {"--top", "N", IN_REPORT,
      .help = "rows of a breakdown; 0 for all\n[20 in text, all in CSV and JSON]"},
@@ -214,6 +226,7 @@ static const struct option table[] = {
     OUTPUT(IN_MERGE, "the sum; it may replace an input"),
     OUTPUT(IN_EXPORT, "where to write [standard output]"),
     OUTPUT(IN_HTML, "the page to write; - for standard output"),
+    {"--to", "cachegrind|callgrind", IN_EXPORT, .help = "the format; callgrind has the calls [cachegrind]"},
     {"--I1", GEOMETRY, IN_EXPORT, "any I cache of the sweep [the reference]",
      .is_warned_twice = true},
     {"--D1", GEOMETRY, IN_EXPORT, "any D cache of the sweep [the reference]",

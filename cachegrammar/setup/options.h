@@ -18,7 +18,8 @@ enum {
 /* Choices that an enumeration elsewhere follows. */
 #define STREAMS "I|D|LL|U|L2"
 #define FORMATS "text|csv|json"
-#define GROUPINGS "function|line|file|thread|path|variable|eviction"
+#define GROUPINGS "function|line|file|thread|path|program|variable|eviction"
+#define OPTIONS_CALLERS_WITH_GRAPH "--call-graph=yes keeps all callers, so leave this out"
 #define SORT_KEYS "misses|rate|accesses|writebacks|name|compulsory|capacity|conflict|pseudonyms"
 #define METRICS "rate|misses|mpki|writebacks|capacity|conflict|pseudonyms"
 #define CONVERSIONS "din|xdin|recording"

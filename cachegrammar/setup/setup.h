@@ -58,6 +58,7 @@ struct setup {
     struct sweep sweep;
     bool causes, physical_tags; /* of a sweep */
     bool private_caches;
+    bool has_call_graph;
     struct variable_setup variables;
     struct tuning tuning;
 };

@@ -32,6 +32,8 @@ uint32_t atlas_locate(const struct atlas *atlas, uint64_t address)
         location.function = add_readable_name(atlas->catalog, function->name);
     if (image_line(loaded->image, address, &file, &location.line))
         location.file = catalog_add_name(atlas->catalog, file);
+    if (location_is_stripped(location))
+        location.line = (uint32_t)(address - address % STRIPPED_STRETCH_BYTES);
     return catalog_add_location(atlas->catalog, location);
 }
 

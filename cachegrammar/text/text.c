@@ -77,12 +77,13 @@ char *text_shorten(const char *text, size_t columns, enum text_cut cut)
     if (left <= columns)
         return format_text("%s", text);
     size_t room = columns > ELLIPSIS_COLUMNS ? columns - ELLIPSIS_COLUMNS : 0;
-    if (cut == TEXT_KEEP_END) {
-        while (left > room)
-            left -= advance(&text);
-        return format_text(ELLIPSIS "%s", text);
-    }
-    return format_text("%.*s" ELLIPSIS, (int)(text_after_columns(text, room) - text), text);
+    const size_t start = cut == TEXT_KEEP_START ? room : cut == TEXT_KEEP_ENDS ? room / 3 : 0;
+    const char *end = text;
+    while (*end && (left > room - start || cut == TEXT_KEEP_START))
+        left -= advance(&end);
+    return format_text("%.*s" ELLIPSIS "%s",
+                       cut == TEXT_KEEP_END ? 0 : (int)(text_after_columns(text, start) - text),
+                       text, end);
 }
 
 void text_append(char **text, const char *format, ...)

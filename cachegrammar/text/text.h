@@ -19,7 +19,8 @@ const char *text_after_columns(const char *text, size_t columns);
 
 enum text_cut {
     TEXT_KEEP_START, /* "std::vector<in..." */
-    TEXT_KEEP_END    /* "...src/main.c" */
+    TEXT_KEEP_END,   /* "...src/main.c" */
+    TEXT_KEEP_ENDS   /* "std::vec...::push_back" */
 };
 
 char *text_shorten(const char *text, size_t columns, enum text_cut cut);

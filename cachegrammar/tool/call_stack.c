@@ -1,51 +1,10 @@
 #include "tool/call_stack.h"
 
-#include "base/index.h"
-#include "profile/paths.h"
 #include "tool/architecture.h"
-#include "tool/names.h"
-#include "tool/options.h"
 
 enum {
-    MEMO_COUNT = 1 << 10,
     TRAMPOLINE_BYTES = 64 /* code that jumps by a return pushes no more than this */
 };
-
-static uint32_t callee_path(uint32_t caller, uint32_t caller_path)
-{
-    static struct paths paths;
-    if (!paths.catalog)
-        paths = (struct paths){names_catalog(), .most_callers = options.callers};
-    return paths_callee(&paths, caller, caller_path);
-}
-
-static uint32_t inlined_path(uint32_t inlined_into, uint32_t path)
-{
-    if (!inlined_into)
-        return path;
-    struct path nearest = catalog_path(names_catalog(), inlined_into);
-    return callee_path(nearest.caller, inlined_path(nearest.outer, path));
-}
-
-uint32_t call_stack_extend(uint32_t path, uint32_t inlined_into)
-{
-    static struct {
-        uint32_t path, inlined_into, extended;
-    } memos[MEMO_COUNT];
-    size_t place = index_mix(path, inlined_into) >> 32 & (MEMO_COUNT - 1);
-    if (memos[place].path != path || memos[place].inlined_into != inlined_into) {
-        memos[place].path = path;
-        memos[place].inlined_into = inlined_into;
-        memos[place].extended = inlined_path(inlined_into, path);
-    }
-    return memos[place].extended;
-}
-
-static void push(struct call_stack *stack, struct caller caller, struct frame frame)
-{
-    frame.path = callee_path(caller.name, call_stack_path(stack, caller.inlined_into));
-    *ARRAY_PUSH(stack->frames) = frame;
-}
 
 static const struct frame *top(const struct call_stack *stack)
 {
@@ -78,12 +37,17 @@ void call_stack_empty(struct call_stack *stack)
     cut(stack, 0);
 }
 
-void call_stack_call(struct call_stack *stack, struct caller caller, Addr return_address, Addr sp)
+void call_stack_before_call(struct call_stack *stack, Addr sp)
 {
     sp += CALL_PUSHES_BYTES;
     unwind(stack, sp);
     stack->has_switched |= !stack->alternate_depth && sp - stack->own_start > stack->own_bytes;
-    push(stack, caller, (struct frame){.caller_sp = sp, .return_address = return_address});
+}
+
+void call_stack_call(struct call_stack *stack, uint32_t path, Addr return_address, Addr sp)
+{
+    *ARRAY_PUSH(stack->frames) =
+        (struct frame){sp + CALL_PUSHES_BYTES, return_address, path, FRAME_CALL};
 }
 
 void call_stack_return(struct call_stack *stack, Addr target, Addr sp)
@@ -99,7 +63,7 @@ void call_stack_return(struct call_stack *stack, Addr target, Addr sp)
         unwind(stack, sp);
 }
 
-void call_stack_jump(struct call_stack *stack, Addr target, Addr sp)
+struct frame *call_stack_jump(struct call_stack *stack, Addr target, Addr sp)
 {
     /* Where a call pushes nothing, a leaf runs at its caller's stack pointer. So a jump at just
      * that height is a switch or a tail call, unless it goes to the return address. */
@@ -107,14 +71,17 @@ void call_stack_jump(struct call_stack *stack, Addr target, Addr sp)
     if (frame && (frame->caller_sp + 1 <= sp + CALL_PUSHES_BYTES ||
                   frame->return_address == target || has_left_alternate(stack, sp)))
         unwind(stack, sp);
+    if (!frame || frame != top(stack) || frame->caller_sp != sp + CALL_PUSHES_BYTES)
+        return NULL;
+    return &stack->frames.at[stack->frames.count - 1];
 }
 
-void call_stack_enter_signal(struct call_stack *stack, struct caller interrupted, Addr sp,
+void call_stack_enter_signal(struct call_stack *stack, uint32_t handler_path, Addr sp,
                              Addr alternate_start, SizeT alternate_bytes)
 {
-    push(stack, interrupted, (struct frame){.caller_sp = sp, .kind = FRAME_INTERRUPTED});
-    push(stack, (struct caller){catalog_add_name(names_catalog(), "(signal)"), 0},
-         (struct frame){.caller_sp = sp, .kind = FRAME_HANDLER});
+    const uint32_t path = call_stack_path(stack);
+    *ARRAY_PUSH(stack->frames) = (struct frame){sp, 0, path, FRAME_INTERRUPTED};
+    *ARRAY_PUSH(stack->frames) = (struct frame){sp, 0, handler_path, FRAME_HANDLER};
     if (alternate_bytes) {
         stack->alternate_start = alternate_start;
         stack->alternate_bytes = alternate_bytes;

@@ -19,11 +19,6 @@ struct frame {
     enum frame_kind kind;
 };
 
-struct caller {
-    uint32_t name;         /* in the catalog */
-    uint32_t inlined_into; /* as in names.h */
-};
-
 /* With the thread's own stack and the rest zeroed, it is empty and ready. */
 struct call_stack {
     Addr own_start;
@@ -39,24 +34,24 @@ struct call_stack {
 
 void call_stack_empty(struct call_stack *stack);
 
-/* `sp` is the stack pointer after the instruction. */
-void call_stack_call(struct call_stack *stack, struct caller caller, Addr return_address, Addr sp);
+/* `sp` is the stack pointer after the instruction. A call first drops the frames that are over, and
+ * then pushes one with the callee's path. */
+void call_stack_before_call(struct call_stack *stack, Addr sp);
+void call_stack_call(struct call_stack *stack, uint32_t path, Addr return_address, Addr sp);
 void call_stack_return(struct call_stack *stack, Addr target, Addr sp);
-void call_stack_jump(struct call_stack *stack, Addr target, Addr sp);
+
+/* Returns the running function's frame if the jump may be its tail call, else null. */
+struct frame *call_stack_jump(struct call_stack *stack, Addr target, Addr sp);
 
 /* `alternate_bytes` is 0 unless the handler moves to the alternate stack. */
-void call_stack_enter_signal(struct call_stack *stack, struct caller interrupted, Addr sp,
+void call_stack_enter_signal(struct call_stack *stack, uint32_t handler_path, Addr sp,
                              Addr alternate_start, SizeT alternate_bytes);
 void call_stack_leave_signal(struct call_stack *stack);
 
-/* The path with the functions of `inlined_into` in front. */
-uint32_t call_stack_extend(uint32_t path, uint32_t inlined_into);
-
 /* Of the code that runs now. */
-static inline uint32_t call_stack_path(const struct call_stack *stack, uint32_t inlined_into)
+static inline uint32_t call_stack_path(const struct call_stack *stack)
 {
-    uint32_t path = stack->frames.count ? stack->frames.at[stack->frames.count - 1].path : 0;
-    return inlined_into ? call_stack_extend(path, inlined_into) : path;
+    return stack->frames.count ? stack->frames.at[stack->frames.count - 1].path : 0;
 }
 
 #endif

@@ -1,5 +1,7 @@
 #include "tool/elf_symbols.h"
 
+#include "tool/architecture.h"
+
 enum {
     SECTION_SYMBOLS = 2,
     SECTION_DYNAMIC_SYMBOLS = 11,
@@ -8,6 +10,11 @@ enum {
     TYPE_FUNCTION = 2,
     TYPE_FILE = 4,
     BINDING_SHIFT = 4,
+    SEGMENT_UNWIND_HEADER = 0x6474e550,
+    SEGMENT_ARM_INDEX = 0x70000001,
+    /* Version 1, and then the encodings that every linker uses: all fields have four bytes. */
+    USUAL_UNWIND_HEADER = 0x3b031b01,
+    UNWIND_HEADER_WORDS = 3,
     MOST_TABLE_BYTES = 1 << 30
 };
 
@@ -26,6 +33,14 @@ struct section {
     Addr flags, address, offset, bytes;
     uint32_t link, info;
     Addr alignment, entry_bytes;
+};
+
+struct segment {
+    uint32_t type;
+#if VG_WORDSIZE == 8
+    uint32_t flags;
+#endif
+    Addr offset, address, physical_address, bytes;
 };
 
 struct symbol {
@@ -100,15 +115,24 @@ static void visit_sections(Int descriptor, const struct section *sections, size_
     free_table(names);
 }
 
+/* Negative if it cannot be read. */
+static Int open_file(const char *path, struct file_header *header)
+{
+    const Int descriptor = VG_(fd_open)(path, VKI_O_RDONLY | OPEN_LARGE_FILE, 0);
+    if (descriptor < 0 || VG_(read)(descriptor, header, sizeof *header) == sizeof *header)
+        return descriptor;
+    VG_(close)(descriptor);
+    return -1;
+}
+
 void elf_symbols_visit(const char *path, void (*visit)(void *context, struct elf_symbol symbol),
                        void *context)
 {
-    const Int descriptor = VG_(fd_open)(path, VKI_O_RDONLY | OPEN_LARGE_FILE, 0);
+    struct file_header header;
+    const Int descriptor = open_file(path, &header);
     if (descriptor < 0)
         return;
-    struct file_header header;
-    if (VG_(read)(descriptor, &header, sizeof header) == sizeof header &&
-        header.section_bytes == sizeof(struct section)) {
+    if (header.section_bytes == sizeof(struct section)) {
         const struct table sections = read_table(descriptor, header.sections_at,
                                                  header.section_count * sizeof(struct section));
         visit_sections(descriptor, sections.at, sections.bytes / sizeof(struct section), visit,
@@ -116,4 +140,43 @@ void elf_symbols_visit(const char *path, void (*visit)(void *context, struct elf
         free_table(sections);
     }
     VG_(close)(descriptor);
+}
+
+/* Both tables have two words for each function. The first is its distance from the table's start,
+ * or on ARM, in 31 bits, from that word. */
+static void add_starts(function_starts *starts, Int descriptor, struct segment segment)
+{
+    const struct table table = read_table(descriptor, segment.offset, segment.bytes);
+    const uint32_t *words = table.at;
+    const size_t count = table.bytes / sizeof *words;
+    if (segment.type == SEGMENT_ARM_INDEX)
+        for (size_t i = 0; i + 1 < count; i += 2)
+            *ARRAY_PUSH(*starts) =
+                segment.address + i * sizeof *words + (Addr)((int32_t)(words[i] << 1) / 2);
+    else if (count && *words == USUAL_UNWIND_HEADER)
+        for (size_t i = UNWIND_HEADER_WORDS; i + 1 < count; i += 2)
+            *ARRAY_PUSH(*starts) = segment.address + (Addr)(int32_t)words[i];
+    free_table(table);
+}
+
+function_starts elf_function_starts(const char *path)
+{
+    const uint32_t wanted = THUMB_BIT ? SEGMENT_ARM_INDEX : SEGMENT_UNWIND_HEADER;
+    function_starts starts = {0};
+    struct file_header header;
+    const Int descriptor = open_file(path, &header);
+    if (descriptor < 0)
+        return starts;
+    const struct table segments = read_table(descriptor, header.segments_at,
+                                             (size_t)header.segment_count * header.segment_bytes);
+    struct segment segment;
+    for (size_t at = 0; at + sizeof segment <= segments.bytes && !starts.count;
+         at += header.segment_bytes) {
+        __builtin_memcpy(&segment, (const char *)segments.at + at, sizeof segment);
+        if (segment.type == wanted)
+            add_starts(&starts, descriptor, segment);
+    }
+    free_table(segments);
+    VG_(close)(descriptor);
+    return starts;
 }

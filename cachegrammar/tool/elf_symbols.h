@@ -3,6 +3,7 @@
 #ifndef CACHEGRAMMAR_TOOL_ELF_SYMBOLS_H
 #define CACHEGRAMMAR_TOOL_ELF_SYMBOLS_H
 
+#include "base/array.h"
 #include "tool/valgrind_api.h"
 
 struct elf_symbol {
@@ -16,5 +17,10 @@ struct elf_symbol {
 /* Of the full table, or else the dynamic one. A file that cannot be read has none. */
 void elf_symbols_visit(const char *path, void (*visit)(void *context, struct elf_symbol symbol),
                        void *context);
+
+typedef ARRAY(Addr) function_starts;
+
+/* As linked and ascending, from the table by which the file is unwound. It may have none. */
+function_starts elf_function_starts(const char *path);
 
 #endif

@@ -83,7 +83,8 @@ static void put_context(uint64_t context)
     if (feed_cursor > feed_buffer + FEED_WORDS - CONTEXT_RECORD_WORDS)
         feed_drain();
     *feed_cursor++ = event_header(STOP_CONTEXT, CONTEXT_RECORD_WORDS - 1);
-    *feed_cursor++ = feed.context = context;
+    *feed_cursor++ = context;
+    feed.context = context & ~EVENT_BY_CALL;
 }
 
 /* While the feed waits it drops its records, but these must not be lost. */
@@ -121,12 +122,11 @@ void feed_stop_waiting(void)
     put_context(feed.context);
 }
 
-void feed_set_context(uint32_t path, bool collecting)
+void feed_set_context(uint64_t context)
 {
-    uint64_t context = event_context(path, collecting);
     if (context == feed.context)
         return;
-    if (collecting)
+    if (context & 1)
         feed_stop_waiting();
     put_context(context);
 }

@@ -22,7 +22,7 @@ void feed_drain(void);
 uint32_t feed_add_block(const struct step *steps, uint32_t count);
 
 /* These two cost nothing if they change nothing. */
-void feed_set_context(uint32_t path, bool collecting);
+void feed_set_context(uint64_t context);
 void feed_switch_thread(uint32_t thread);
 
 /* With a fixed stack and regions, records are dropped until main begins or counting does: what the

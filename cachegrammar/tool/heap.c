@@ -144,9 +144,9 @@ static uint32_t variable_of(Addr return_address)
         catalog, names_locate(&(struct names_memo){0}, (return_address & ~(Addr)THUMB_BIT) - 1, 0));
     struct text name = {0};
     text_add(&name, "%s (%s", catalog_name(catalog, at.function),
-             VG_(basename)(catalog_name(catalog, at.line ? at.file : at.object)));
+             VG_(basename)(catalog_name(catalog, at.file ? at.file : at.object)));
     const DebugInfo *object = VG_(find_DebugInfo)(VG_(current_DiEpoch)(), return_address);
-    if (at.line)
+    if (location_line(at))
         text_add(&name, ":%u", at.line);
     else if (object)
         text_add(&name, "+0x%lx", return_address - (Addr)VG_(DebugInfo_get_text_bias)(object));

@@ -141,6 +141,8 @@ IRSB *instrument_superblock(const IRSB *in, const VexGuestLayout *layout)
             start_instruction(&translation, statement);
         } else if (statement->tag != Ist_NoOp) {
             before_statement(out, statement);
+            if (statement->tag == Ist_Exit)
+                call_sites_exit(&translation.sites, statement);
             addStmtToIRSB(out, statement);
             if (statement->tag == Ist_WrTmp && can_trap(statement->Ist.WrTmp.data))
                 pin_division(out, statement->Ist.WrTmp.tmp);

@@ -1,6 +1,9 @@
 #include "tool/names.h"
 
+#include "tool/inlining.h"
 #include "tool/options.h"
+#include "tool/perf_map.h"
+#include "tool/stripped.h"
 #include "tool/text.h"
 
 static struct catalog *catalog;
@@ -28,7 +31,7 @@ static void look_up_symbol(struct names_memo *memo, DiEpoch epoch, Addr address)
     const char *name;
     memo->symbol = symbol;
     memo->symbol_name = symbol && VG_(get_fnname)(epoch, address, &name) ? add_name(name) : 0;
-    memo->location.object = VG_(get_objname)(epoch, address, &name) ? add_name(name) : 0;
+    memo->object = VG_(get_objname)(epoch, address, &name) ? add_name(name) : 0;
 }
 
 static void look_up_line(struct names_memo *memo, DiEpoch epoch, Addr address)
@@ -55,43 +58,46 @@ static void look_up_line(struct names_memo *memo, DiEpoch epoch, Addr address)
     memo->location.file = add_name(text_string(&scratch));
 }
 
-/* Valgrind 3.19 tells the name only within "0xADDRESS: NAME (FILE:LINE)". `file` is as much of that
- * file's name as is known, since it may hold a bracket too. */
-static uint32_t described_function(const char *description, const char *file, uint32_t otherwise)
+/* A call graph has the outer frames in the location, and --callers has them in the path. */
+static void look_up_inlined(struct names_memo *memo, Addr address)
 {
-    const char *name = VG_(strchr)(description, ' ') + 1;
-    const char *end = VG_(strrchr)(description, ':') - VG_(strlen)(file);
-    while (end > name && !VG_STREQN(2, end, " ("))
-        end--;
-    if (end <= name)
-        return otherwise;
-    text_cut(&scratch, 0);
-    text_add_bytes(&scratch, name, (size_t)(end - name));
-    return add_name(text_string(&scratch));
+    static inlined_frames frames;
+    inlining_look_up(names_catalog(), address, &frames);
+    for (size_t i = frames.count; i--;) {
+        struct location frame = frames.at[i];
+        frame.object = memo->location.object;
+        frame.function =
+            frame.function && i + 1 < frames.count ? frame.function : memo->symbol_name;
+        frame.inlined_at = memo->location.inlined_at;
+        if (!i)
+            memo->location.function = frame.function;
+        else if (options.setup.has_call_graph)
+            memo->location.inlined_at = catalog_add_location(catalog, frame);
+        else if (options.callers)
+            memo->inlined_into = catalog_add_path(
+                catalog, (struct path){frame.function, .outer = memo->inlined_into});
+    }
 }
 
-/* The functions from the cursor's on, as a path. */
-static uint32_t outer_functions(const struct names_memo *memo, DiEpoch epoch, Addr address,
-                                InlIPCursor *cursor)
+static void look_up_unnamed(struct names_memo *memo, Addr address)
 {
-    uint32_t function =
-        described_function(VG_(describe_IP)(epoch, address, cursor), "", memo->symbol_name);
-    struct path path = {memo->symbol_name, 0};
-    if (VG_(next_IIPC)(cursor))
-        path = (struct path){function, outer_functions(memo, epoch, address, cursor)};
-    return catalog_add_path(names_catalog(), path);
-}
-
-static void look_up_inlined(struct names_memo *memo, DiEpoch epoch, Addr address)
-{
-    InlIPCursor *cursor = memo->file ? VG_(new_IIPC)(epoch, address) : NULL;
-    if (!cursor)
+    struct location *now = &memo->location;
+    if (memo->object) {
+        const struct stripped_place place =
+            stripped_place(address, memo->object, catalog_name(catalog, memo->object));
+        now->line = place.start;
+        memo->is_unnamed_entry = place.is_entry;
+    }
+    if (now->line)
         return;
-    memo->location.function =
-        described_function(VG_(describe_IP)(epoch, address, cursor), memo->file, memo->symbol_name);
-    if (options.callers && VG_(next_IIPC)(cursor))
-        memo->inlined_into = outer_functions(memo, epoch, address, cursor);
-    VG_(delete_IIPC)(cursor);
+    if (!memo->next_address)
+        perf_map_catch_up();
+    const struct jit_function function = perf_map_find(address);
+    if (!function.name)
+        return;
+    now->function = add_name(function.name);
+    now->object = add_name("(JIT)");
+    memo->is_unnamed_entry = function.start == address;
 }
 
 uint32_t names_locate(struct names_memo *memo, Addr address, UInt bytes)
@@ -102,14 +108,24 @@ uint32_t names_locate(struct names_memo *memo, Addr address, UInt bytes)
     look_up_symbol(memo, epoch, address);
     look_up_line(memo, epoch, address);
     now->function = memo->symbol_name;
-    memo->inlined_into = 0;
-    if (options.inlined_functions)
-        look_up_inlined(memo, epoch, address);
+    now->object = memo->object;
+    memo->inlined_into = now->inlined_at = 0;
+    memo->is_unnamed_entry = false;
+    if (!now->function && !now->file)
+        look_up_unnamed(memo, address);
+    else if (options.inlined_functions && memo->file)
+        look_up_inlined(memo, address);
     memo->next_address = address + bytes;
-    if (now->line != last.line || now->file != last.file || now->function != last.function ||
-        now->object != last.object)
+    if (__builtin_memcmp(now, &last, sizeof last) != 0)
         memo->number = catalog_add_location(names_catalog(), *now);
     return memo->number;
+}
+
+uint32_t names_outermost(uint32_t location)
+{
+    for (uint32_t outer; (outer = catalog_location(names_catalog(), location).inlined_at);)
+        location = outer;
+    return location;
 }
 
 uint32_t names_as_caller(struct location location)

@@ -13,7 +13,8 @@ struct names_memo {
     Addr next_address;
     struct location location;
     uint32_t number; /* of `location` */
-    uint32_t symbol_name;
+    uint32_t symbol_name, object;
+    bool is_unnamed_entry; /* of a function that has no symbol */
     /* With --callers and --inlined-functions: the functions that the code was inlined into, as a
      * path. */
     uint32_t inlined_into;
@@ -23,6 +24,9 @@ struct catalog *names_catalog(void);
 
 /* The location of an instruction, named as Cachegrind names it. */
 uint32_t names_locate(struct names_memo *memo, Addr address, UInt bytes);
+
+/* The location of the function that it was inlined into, or else itself. */
+uint32_t names_outermost(uint32_t location);
 
 /* The name that a location has in a call path. */
 uint32_t names_as_caller(struct location location);

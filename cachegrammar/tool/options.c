@@ -126,6 +126,8 @@ static void read_counting(void)
     if (callers && (!parse_number(callers->value, &count) || count > OPTIONS_MAX_CALLERS))
         refuse_value(*callers, (struct message){"the number must be from 0 to 64"});
     options.callers = (uint32_t)count;
+    if (count && says_yes("--call-graph", false))
+        refuse(argument_text(*callers).text, OPTIONS_CALLERS_WITH_GRAPH);
     options.inlined_functions = says_yes("--inlined-functions", false);
     VG_(clo_read_inline_info) |= options.inlined_functions;
 }

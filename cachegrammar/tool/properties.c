@@ -34,6 +34,7 @@ void properties_give(property_sink *sink, void *context, const char *ending)
     for (Word i = 0; i < VG_(sizeXA)(VG_(args_for_client)); i++)
         text_add(&text, " %s", *(char **)VG_(indexXA)(VG_(args_for_client), i));
     sink(context, "command", text_string(&text));
+    sink(context, "program", VG_(args_the_exename));
 
     text_cut(&text, 0);
     text_add(&text, "%d", VG_(getpid)());
@@ -44,6 +45,10 @@ void properties_give(property_sink *sink, void *context, const char *ending)
     text_cut(&text, 0);
     text_add(&text, "%u", options.callers);
     sink(context, "callers", text_string(&text));
+    if (options.setup.has_call_graph)
+        sink(context, "call-graph", "yes");
+    if (options.inlined_functions)
+        sink(context, "inlined", "yes");
 
     text_cut(&text, 0);
     text_add(&text, "0x%lx", fixed_stack_start());

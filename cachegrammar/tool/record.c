@@ -87,7 +87,8 @@ void record_begin(const char *profile_path)
         output_publish(&record.output);
     record.encoder = record_zstd_encoder(
         names_catalog(),
-        options.setup.variables.are_kept ? RECORDING_WITH_VARIABLES : RECORDING_PLAIN, write_bytes);
+        recording_version_for(options.setup.variables.are_kept, options.setup.has_call_graph),
+        write_bytes);
     write_properties();
 }
 

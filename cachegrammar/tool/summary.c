@@ -294,10 +294,11 @@ void summary_print(const struct engine *settled, const char *ending, const char 
     line_print();
     text_add(&summary_line, "Next: cachegrammar report ");
     add_path(path);
-    text_add(&summary_line, " --by=%s",
-             options.setup.variables.are_kept ? "variable"
-             : options.callers                ? "path"
-                                              : "function");
+    text_add(&summary_line, " %s",
+             options.setup.variables.are_kept ? "--by=variable"
+             : options.setup.has_call_graph   ? "--inclusive"
+             : options.callers                ? "--by=path"
+                                              : "--by=function");
     line_print();
 }
 

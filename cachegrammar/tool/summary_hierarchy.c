@@ -99,7 +99,7 @@ static void print_place(const char *verb, uint32_t location)
     const char *file = catalog_name(names_catalog(), at.file), *slash = VG_(strrchr)(file, '/');
     text_add(&summary_line, "    %s in ", verb);
     text_add_printable(&summary_line, catalog_name(names_catalog(), at.function));
-    if (at.line) {
+    if (location_line(at)) {
         text_add(&summary_line, " (");
         text_add_printable(&summary_line, slash ? slash + 1 : file);
         text_add(&summary_line, ":%u)", at.line);

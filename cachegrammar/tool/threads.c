@@ -1,6 +1,8 @@
 #include "tool/threads.h"
 
 #include "tool/call_stack.h"
+#include "tool/callees.h"
+#include "tool/callers.h"
 #include "tool/counted.h"
 #include "tool/feed.h"
 #include "tool/heap.h"
@@ -28,7 +30,13 @@ static struct {
 
 uint32_t threads_inlined_into;
 
-static void publish_context(void)
+static uint32_t running_path(const struct thread *thread, uint32_t inlined_into)
+{
+    const uint32_t path = call_stack_path(&thread->stack);
+    return inlined_into ? callers_extend(path, inlined_into) : path;
+}
+
+ALWAYS_INLINE void publish(bool is_by_call)
 {
     struct thread *thread = threads.running;
     if (thread->in_toggled && thread->stack.frames.count < thread->toggled_depth) {
@@ -38,7 +46,14 @@ static void publish_context(void)
     bool counts = thread->collecting && !threads.is_paused;
     *(counts ? &counted.some : &counted.not_all) = true;
     /* Without the path, code that is not counted compresses better. */
-    feed_set_context(counts ? call_stack_path(&thread->stack, threads_inlined_into) : 0, counts);
+    feed_set_context(counts ? event_context(running_path(thread, threads_inlined_into), true) |
+                                  (is_by_call ? EVENT_BY_CALL : 0)
+                            : event_context(0, false));
+}
+
+static void publish_context(void)
+{
+    publish(false);
 }
 
 static void on_create(ThreadId parent, ThreadId child)
@@ -91,9 +106,14 @@ static void on_signal(ThreadId id, Int signal, Bool on_alternate_stack)
     (void)signal;
     struct names_memo memo = {0};
     names_locate(&memo, VG_(get_IP)(id), 0);
-    call_stack_enter_signal(&threads.slots[id].stack,
-                            (struct caller){names_as_caller(memo.location), memo.inlined_into},
-                            VG_(get_SP)(id), VG_(thread_get_altstack_min)(id),
+    struct thread *thread = &threads.slots[id];
+    uint32_t path = running_path(thread, memo.inlined_into);
+    if (options.setup.has_call_graph)
+        path = callees_handler_path(path, memo.number);
+    else
+        path = callers_callee_path(catalog_add_name(names_catalog(), "(signal)"),
+                                   callers_callee_path(names_as_caller(memo.location), path));
+    call_stack_enter_signal(&thread->stack, path, VG_(get_SP)(id), VG_(thread_get_altstack_min)(id),
                             on_alternate_stack ? VG_(thread_get_altstack_size)(id) : 0);
 }
 
@@ -111,7 +131,9 @@ void threads_begin(void)
     VG_(track_pre_thread_ll_create)(on_create);
     VG_(track_pre_thread_ll_exit)(on_end);
     VG_(track_start_client_code)(on_run);
-    if (options.callers || options.toggles.values.count) {
+    if (options.setup.has_call_graph)
+        callees_begin();
+    if (options_follow_calls()) {
         VG_(track_pre_deliver_signal)(on_signal);
         VG_(track_post_deliver_signal)(on_signal_return);
     }
@@ -162,9 +184,33 @@ void threads_after_fork(ThreadId survivor)
 
 void threads_on_call(UWord caller, Addr return_address, Addr sp)
 {
-    call_stack_call(&threads.running->stack,
-                    (struct caller){(uint32_t)caller, threads_inlined_into}, return_address, sp);
+    struct thread *thread = threads.running;
+    call_stack_before_call(&thread->stack, sp);
+    call_stack_call(
+        &thread->stack,
+        callers_callee_path((uint32_t)caller, running_path(thread, threads_inlined_into)),
+        return_address, sp);
     publish_context();
+}
+
+void threads_on_graph_call(UWord transfer, Addr target, Addr return_address, Addr sp)
+{
+    struct call_stack *stack = &threads.running->stack;
+    call_stack_before_call(stack, sp);
+    call_stack_call(stack, callees_path(call_stack_path(stack), (uint32_t)transfer, target),
+                    return_address, sp);
+    publish(true);
+}
+
+/* A tail call leaves no frame, but stays in the path. */
+void threads_on_graph_jump(UWord transfer, Addr target, Addr sp)
+{
+    struct frame *frame = call_stack_jump(&threads.running->stack, target, sp);
+    const uint32_t path =
+        frame ? callees_path(frame->path, (uint32_t)transfer, target) : CALLEES_NO_CALL;
+    if (path != CALLEES_NO_CALL)
+        frame->path = path;
+    publish(path != CALLEES_NO_CALL);
 }
 
 void threads_on_return(Addr target, Addr sp)

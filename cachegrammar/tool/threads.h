@@ -20,7 +20,7 @@ bool threads_are_paused(void);
 /* After code whose calls and returns were not seen. */
 void threads_forget_calls(void);
 
-/* Only known with --callers or --toggle-collect. */
+/* Only known where calls are followed. */
 bool threads_ever_switched_stacks(void);
 
 /* In a forked child, where only `survivor` goes on. */
@@ -31,6 +31,10 @@ void threads_on_call(UWord caller, Addr return_address, Addr sp);
 void threads_on_return(Addr target, Addr sp);
 void threads_on_jump(Addr target, Addr sp);
 void threads_on_toggled_entry(void);
+
+/* With --call-graph, in place of two of those. `transfer` is as in callees.h. */
+void threads_on_graph_call(UWord transfer, Addr target, Addr return_address, Addr sp);
+void threads_on_graph_jump(UWord transfer, Addr target, Addr sp);
 
 /* Of the running code, as in names.h. Generated code calls the function where that would change. */
 extern uint32_t threads_inlined_into;

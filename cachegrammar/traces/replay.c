@@ -32,7 +32,8 @@ bool replay_exactly(struct replay *replay, struct trace *trace, profile_sink *si
 {
     if (*replay->setup.model.bypass.names)
         trace_require_variables(trace, "--bypass=name:");
-    replay->setup.variables.are_kept = trace_version(trace) == RECORDING_WITH_VARIABLES;
+    replay->setup.variables.are_kept = recording_has_variables(trace_version(trace));
+    replay->setup.has_call_graph = recording_has_calls(trace_version(trace));
     struct engine *engine = engine_create(&(struct engine_request){.setup = replay->setup});
     feed(engine, trace, replay->jobs, replay->listener);
     replay->bypassed = engine_bypassed(engine);
@@ -84,7 +85,9 @@ static bool replay_sample(const struct replay *replay, struct trace *trace, prof
     const struct engine *engine = sampler->simulate(work, trace);
     bool usable = trace_conclude(trace, replay->accept_partial);
     if (usable) {
-        struct profile_writer *writer = profile_writer_begin(PROFILE_EXTENDED, sink, context);
+        struct profile_writer *writer = profile_writer_begin(
+            recording_has_calls(trace_version(trace)) ? PROFILE_CALLS : PROFILE_EXTENDED, sink,
+            context);
         trace_write_properties(trace, "analyze", writer);
         declare_estimate(replay, sampler->share(work), writer);
         engine_profile_layout(writer, engine, trace_catalog(trace));

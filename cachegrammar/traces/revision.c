@@ -45,6 +45,7 @@ static uint32_t copy_location(const struct revision *self, uint32_t number)
     location.object = copy_name(self, location.object);
     location.file = copy_name(self, location.file);
     location.function = copy_name(self, location.function);
+    location.inlined_at = location.inlined_at ? copy_location(self, location.inlined_at) : 0;
     return catalog_add_location(self->weaver->atlas.catalog, location);
 }
 
@@ -53,8 +54,11 @@ static void copy_paths(const struct revision *self)
 {
     struct catalog *catalog = self->weaver->atlas.catalog;
     while (catalog_path_count(catalog) < catalog_path_count(self->known)) {
-        const struct path path = catalog_path(self->known, catalog_path_count(catalog));
-        catalog_add_path(catalog, (struct path){copy_name(self, path.caller), path.outer});
+        struct path path = catalog_path(self->known, catalog_path_count(catalog));
+        path.caller = copy_name(self, path.caller);
+        path.call = copy_location(self, path.call);
+        path.callee = copy_location(self, path.callee);
+        catalog_add_path(catalog, path);
     }
 }
 
@@ -142,6 +146,7 @@ static void take_record(struct revision *self, const uint64_t *record)
     if (number == STOP_CONTEXT) {
         self->context = record[1];
         publish_context(self);
+        self->context &= ~EVENT_BY_CALL;
     }
     if (event_is_placement(record))
         weaver_place(self->weaver, (uint32_t)record[2],

@@ -74,9 +74,10 @@ void trace_set_property(struct trace *trace, const char *key, const char *value)
 /* A key occurs once in a profile, and these are for whoever makes it to give. */
 static bool describes_the_analysis(const char *key)
 {
-    static const char *const keys[] = {
-        "producer", "version", "trace",     "model",    "core",  "threads", "runs",   "tags",
-        "sample",   "seed",    "simulated", "prefetch", "seeds", "layouts", "layout", "evictions"};
+    static const char *const keys[] = {"producer",  "version",  "trace", "model",   "core",
+                                       "threads",   "runs",     "tags",  "sample",  "seed",
+                                       "simulated", "prefetch", "seeds", "layouts", "layout",
+                                       "evictions", "variables"};
     for (size_t i = 0; i < LENGTH_OF(keys); i++)
         if (strcmp(key, keys[i]) == 0)
             return true;
@@ -104,7 +105,7 @@ static void add_images(const struct trace *trace, struct weaver *weaver)
 {
     for (size_t i = 0; i < trace->options.images.count; i++)
         weaver_add_image(weaver, trace->options.images.at[i],
-                         trace->version != RECORDING_WITH_VARIABLES);
+                         !recording_has_variables(trace->version));
 }
 
 static void open_source(struct trace *trace, struct stage *stage)
@@ -325,7 +326,7 @@ bool trace_conclude(struct trace *trace, bool accept_partial)
 enum recording_version trace_version(const struct trace *trace)
 {
     if (trace->options.images.count)
-        return RECORDING_WITH_VARIABLES;
+        return recording_version_for(true, recording_has_calls(trace->version));
     if (!trace->version)
         return RECORDING_WITH_LISTS;
     return trace->version < RECORDING_PLAIN ? RECORDING_PLAIN
@@ -334,7 +335,7 @@ enum recording_version trace_version(const struct trace *trace)
 
 void trace_require_variables(const struct trace *trace, const char *who)
 {
-    if (!trace->error && trace_version(trace) != RECORDING_WITH_VARIABLES)
+    if (!trace->error && !recording_has_variables(trace_version(trace)))
         fail("%s has no variables, which %s needs; to get them: cachegrammar run --variables=yes "
              "--record=FILE PROGRAM; or name the program with --elf=FILE",
              trace->name, who);

@@ -127,6 +127,7 @@ void weaver_context(struct weaver *weaver, uint64_t context)
         return;
     weaver->context = context;
     add_context(weaver, 1);
+    weaver->context &= ~EVENT_BY_CALL;
 }
 
 void weaver_switch_thread(struct weaver *weaver, uint32_t thread)

@@ -55,6 +55,7 @@ void profiling_read(struct profiling *profiling, const struct command_line *line
         .image = image,
         .is_system = is_system,
         .has_variables = setup->variables.are_kept,
+        .has_call_graph = setup->has_call_graph,
         .toggles = toggles,
         .collects_at_start = is_yes(options, "--collect-atstart", !toggles.values.count),
         .callers = (uint32_t)callers,
@@ -62,6 +63,8 @@ void profiling_read(struct profiling *profiling, const struct command_line *line
     if (callers > OPTIONS_MAX_CALLERS)
         fail_usage("the number of callers is from 0 to %d; for example --callers=2",
                    OPTIONS_MAX_CALLERS);
+    if (callers && setup->has_call_graph)
+        fail_usage("--callers: " OPTIONS_CALLERS_WITH_GRAPH);
     if (arguments_find(options, "--max-instructions") && !request->most_instructions)
         fail_usage(
             "--max-instructions=0 would run nothing; for example --max-instructions=1000000");
@@ -140,11 +143,15 @@ static void give_properties(const struct profiling *profiling, const char *endin
         text_append(&command, "%s%s", *command ? " " : "", *word);
     if (*command)
         trace_set_property(trace, "command", command);
+    if (*command)
+        trace_set_property(trace, "program", *profiling->line->operands);
     if (directory)
         trace_set_property(trace, "directory", directory);
     if (machine)
         trace_set_property(trace, "machine", machine);
     trace_set_property(trace, "callers", number_text(request->callers).text);
+    if (request->has_call_graph)
+        trace_set_property(trace, "call-graph", "yes");
     trace_set_property(trace, "counted",
                        request->toggles.values.count ? COUNTED_REGIONS : COUNTED_ALL);
     give_toggles(profiling, "toggles", false);
@@ -187,14 +194,15 @@ void profiling_run(struct profiling *profiling)
     profiling->guest = guest_create(request);
     profiling->trace =
         trace_of_source("QEMU", profiling->guest, request->catalog,
-                        request->has_variables ? RECORDING_WITH_VARIABLES : RECORDING_PLAIN);
+                        recording_version_for(request->has_variables, request->has_call_graph));
     profiling->replay.listener = (struct listener){begin, take, end, profiling};
     replay_exactly(&profiling->replay, profiling->trace, profile_file_sink, profiling->profile);
     struct results *results = profile_file_commit(profiling->profile);
     const uint32_t forks = request->receiver->channel->fork_count;
     if (forks)
         warning("the program forked; under QEMU only the first process is profiled");
-    if (guest_facts(profiling->guest).has_switched_tasks && request->callers)
+    if (guest_facts(profiling->guest).has_switched_tasks &&
+        (request->callers || request->has_call_graph))
         warning("the program switched stacks, as an RTOS does; where tasks wait in the same "
                 "function, its callers may be those of another task");
     if (!arguments_find(&profiling->line->options, "--quiet") &&

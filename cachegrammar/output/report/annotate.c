@@ -13,11 +13,6 @@ enum {
     TAB_COLUMNS = 4
 };
 
-struct line_counts {
-    uint32_t line;
-    struct counts counts;
-};
-
 /* One function in one file. */
 struct listing {
     const struct report *report;
@@ -26,33 +21,6 @@ struct listing {
     struct text_table table;
     uint64_t next_line; /* the first that has not been shown; 0 before any */
 };
-
-static int compare_lines(const void *left, const void *right)
-{
-    return ORDER_OF(((const struct line_counts *)left)->line,
-                    ((const struct line_counts *)right)->line);
-}
-
-/* Fills `lines` in ascending order, and returns how many there are. */
-static size_t count_lines(const struct listing *listing, const struct group *function,
-                          struct line_counts *lines)
-{
-    const struct results *results = listing->report->results;
-    for (uint32_t i = 0; i < function->site_count; i++) {
-        uint32_t location = results->profile.sites.at[function->sites[i]].site.location;
-        struct group one = {.sites = &function->sites[i], .site_count = 1};
-        lines[i].line = catalog_location(results->profile.catalog, location).line;
-        lines[i].counts = group_counts(results, &one, listing->cache);
-    }
-    qsort(lines, function->site_count, sizeof *lines, compare_lines);
-    size_t count = 0;
-    for (uint32_t i = 0; i < function->site_count; i++)
-        if (count && lines[count - 1].line == lines[i].line)
-            counts_add(&lines[count - 1].counts, &lines[i].counts);
-        else
-            lines[count++] = lines[i];
-    return count;
-}
 
 static char *expand_tabs(const char *text)
 {
@@ -70,6 +38,8 @@ static void add_row(struct listing *listing, const struct counts *counts, const 
     struct text_table *table = &listing->table;
     bool active = counts && (counts_accesses(counts) || counts->of[COUNTER_WRITEBACKS]);
     text_table_cell(table, active ? units_count(counts_misses(counts)).text : "");
+    if (listing->report->results->has_causes)
+        causes_fill(table, active ? counts : NULL);
     if (cache_writes_back(listing->report->results, listing->cache))
         text_table_cell(table, active ? units_count(counts->of[COUNTER_WRITEBACKS]).text : "");
     text_table_cell(
@@ -100,67 +70,102 @@ static void add_context(struct listing *listing, uint64_t first, uint64_t end)
         add_line(listing, line, NULL);
 }
 
-static void add_lines(struct listing *listing, const struct line_counts *lines, size_t count)
+static void add_lines(struct listing *listing, const struct group *lines, size_t count)
 {
     uint64_t context = listing->report->context_lines;
     context = context < UINT32_MAX ? context : UINT32_MAX;
     for (size_t i = 0; i < count; i++) {
-        uint64_t line = lines[i].line;
+        const uint64_t line = lines[i].line;
+        const struct counts counts =
+            group_counts(listing->report->results, &lines[i], listing->cache);
         if (!line) {
-            add_row(listing, &lines[i].counts, "", "(no line information)");
+            add_row(listing, &counts, "", "(no line information)");
             continue;
         }
         uint64_t end = line + context + 1;
         add_context(listing, line > context ? line - context : 1, line);
-        add_line(listing, line, &lines[i].counts);
+        add_line(listing, line, &counts);
         add_context(listing, line + 1,
                     i + 1 < count && lines[i + 1].line < end ? lines[i + 1].line : end);
     }
 }
 
-static void print_listing(const struct report *report, const struct cache *cache,
-                          const struct ranked *function)
+static void print_file(const struct report *report, const struct cache *cache,
+                       const struct group *lines, size_t count)
 {
-    const struct group *group = function->group;
     struct listing listing = {.report = report, .cache = cache, .table.wide = report->wide};
-    uint64_t misses = counts_misses(&function->counts);
-    putchar('\n');
-    text_print("%s in %s", group->function, group_place(group));
-    text_print("%s (%s): %s misses, %s of all", level_name(cache->stream),
-               units_cache(cache->geometry).text, units_count(misses).text,
-               units_percent(misses, counts_misses(&cache->total)).text);
-    if (!strcmp(group->file, "???"))
+    if (!strcmp(lines->file, "???"))
         text_print("It has no line information; compile it with -g.");
-    else if (!source_load(&listing.source, report->results, group->file,
+    else if (!source_load(&listing.source, report->results, lines->file,
                           &report->source_directories))
         text_print("The source was not found; --source-dir=DIR says where it is.");
     else if (listing.source.stale)
         text_print("The source is newer than the profile, so lines may have moved.");
 
     text_table_column(&listing.table, COLUMN_FIGURE, "misses");
+    if (report->results->has_causes)
+        causes_add_columns(&listing.table);
     if (cache_writes_back(report->results, cache))
-        text_table_column(&listing.table, COLUMN_FIGURE, "write-backs");
-    text_table_column(&listing.table, COLUMN_FIGURE, "rate");
+        text_table_column(&listing.table,
+                          report->results->has_causes ? COLUMN_OPTIONAL : COLUMN_FIGURE,
+                          "write-backs");
+    text_table_column(&listing.table, report->results->has_causes ? COLUMN_OPTIONAL : COLUMN_FIGURE,
+                      "rate");
     text_table_column(&listing.table, COLUMN_FIGURE, "line");
     text_table_column(&listing.table, COLUMN_FOLDED, "");
-    struct line_counts *lines = allocate(group->site_count, sizeof *lines);
-    add_lines(&listing, lines, count_lines(&listing, group, lines));
+    add_lines(&listing, lines, count);
     text_table_print(&listing.table);
-    free(lines);
     source_free(&listing.source);
+}
+
+/* By function; then its own file, and the others by name. */
+static int compare_lines(const void *left, const void *right)
+{
+    const struct group *a = left, *b = right;
+    if (a->whole != b->whole)
+        return ORDER_OF(a->whole, b->whole);
+    const int order = ORDER_OF(a->file != a->whole->file, b->file != b->whole->file);
+    return order ? order : group_compare(a, b);
+}
+
+static void print_function(const struct report *report, const struct cache *cache,
+                           const struct ranked *function, const struct groups *lines)
+{
+    const struct group *group = function->group, *end = lines->list.at + lines->list.count;
+    uint64_t misses = counts_misses(&function->counts);
+    putchar('\n');
+    text_print("%s in %s", group->function, group_place(group));
+    text_print("%s (%s): %s misses%s, %s of all", level_name(cache->stream),
+               units_cache(cache->geometry).text, units_count(misses).text,
+               report->selection.filter.is_inclusive ? " with all that it calls" : "",
+               units_percent(misses, counts_misses(&cache->total)).text);
+    for (const struct group *first = lines->list.at, *next = first; first < end; first = next) {
+        while (next < end && next->whole == first->whole && next->file == first->file)
+            next++;
+        if (first->whole != group->whole)
+            continue;
+        if (first->file != group->file) {
+            putchar('\n');
+            text_print("Inlined from %s", first->file);
+        }
+        print_file(report, cache, first, (size_t)(next - first));
+    }
 }
 
 void annotate_print(const struct report *report, const struct cache *cache)
 {
-    struct groups groups =
-        groups_create(report->results, GROUP_BY_FUNCTION, &report->selection.filter);
+    const struct site_filter *filter = &report->selection.filter;
+    struct groups groups = groups_for_people(report->results, GROUP_BY_FUNCTION, filter);
+    struct groups lines = groups_for_people(report->results, GROUP_BY_LINE, filter);
+    qsort(lines.list.at, lines.list.count, sizeof *lines.list.at, compare_lines);
     struct ranked *functions = breakdown_rank(report, &groups, cache);
     size_t count = groups.list.count;
     size_t shown = report->top && report->top < count ? (size_t)report->top : count;
     for (size_t i = 0; i < shown; i++)
-        print_listing(report, cache, &functions[i]);
+        print_function(report, cache, &functions[i], &lines);
     if (shown < count)
         printf("\nand %s more; --top=0 shows all\n", units_count(count - shown).text);
     free(functions);
+    groups_free(&lines);
     groups_free(&groups);
 }

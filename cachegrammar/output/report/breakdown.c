@@ -1,6 +1,7 @@
 #include "output/report/views.h"
 
 #include "output/cache_columns.h"
+#include "query/calls.h"
 #include "text/text.h"
 #include "text/units.h"
 
@@ -16,6 +17,7 @@ static const struct layout {
     [GROUP_BY_FILE] = {"file", "file,object"},
     [GROUP_BY_THREAD] = {"thread", "thread"},
     [GROUP_BY_PATH] = {"call path", "function,file,path,object"},
+    [GROUP_BY_PROGRAM] = {"program", "program"},
     [GROUP_BY_VARIABLE] = {"variable", "variable,kind,bytes"},
 };
 
@@ -80,24 +82,15 @@ static void add_name_columns(struct text_table *table, enum grouping grouping)
         text_table_column(table, COLUMN_FIGURE, "bytes");
         text_table_column(table, COLUMN_LABEL, "kind");
         text_table_column(table, COLUMN_NAME, "variable");
+    } else if (grouping == GROUP_BY_PROGRAM) {
+        text_table_column(table, COLUMN_NAME, "program");
     } else if (grouping == GROUP_BY_FILE) {
         text_table_column(table, COLUMN_PATH, "file");
     } else if (grouping == GROUP_BY_PATH) {
-        text_table_column(table, COLUMN_NAME, "function and callers");
+        text_table_column(table, COLUMN_FUNCTION, "function and callers");
     } else {
-        text_table_column(table, COLUMN_NAME, "function");
+        text_table_column(table, COLUMN_FUNCTION, "function");
         text_table_column(table, COLUMN_PATH, grouping == GROUP_BY_LINE ? "line" : "file");
-    }
-}
-
-/* A row for each, as side by side they would not fit. */
-static void add_callers(struct text_table *table, const struct catalog *catalog, uint32_t path)
-{
-    for (; path; path = catalog_path(catalog, path).outer) {
-        for (size_t i = 1; i < table->columns.count; i++)
-            text_table_cell(table, "");
-        text_table_cellf(table, "  < %s",
-                         catalog_name(catalog, catalog_path(catalog, path).caller));
     }
 }
 
@@ -117,14 +110,16 @@ static void add_names(struct text_table *table, const struct report *report,
         text_table_cellf(table, "%" PRIu32, group->thread);
     } else if (report->grouping == GROUP_BY_VARIABLE) {
         add_variable(table, &report->results->profile, group->variable);
+    } else if (report->grouping == GROUP_BY_PROGRAM) {
+        text_table_cell(table, group->function);
     } else if (report->grouping == GROUP_BY_FILE) {
         text_table_cell(table, group->file);
     } else if (report->grouping == GROUP_BY_PATH) {
-        text_table_cell(table, group->function);
-        add_callers(table, report->results->profile.catalog, group->path);
+        text_table_cell(table, group_name(group, report->wide));
+        callers_add_rows(table, report, group);
     } else {
         const char *place = report->wide ? group_place(group) : text_base_name(group_place(group));
-        text_table_cell(table, group->function);
+        text_table_cell(table, group_name(group, report->wide));
         if (group->line)
             text_table_cellf(table, "%s:%" PRIu32, place, group->line);
         else
@@ -143,13 +138,49 @@ static bool shows_use(const struct report *report)
            (report->grouping == GROUP_BY_VARIABLE || report->grouping == GROUP_BY_LINE);
 }
 
+static bool shows_calls(const struct report *report)
+{
+    return report->selection.filter.is_inclusive && report->grouping == GROUP_BY_FUNCTION;
+}
+
+/* Null unless they are shown. Release them with free. */
+static uint64_t *calls_for(const struct report *report)
+{
+    return shows_calls(report) ? calls_by_function(report->results) : NULL;
+}
+
+struct own_figures {
+    uint64_t misses, calls;
+};
+
+/* Of an inclusive group. Calls are counted only for the whole run. */
+static struct own_figures own_figures_of(const struct results *results, const struct group *group,
+                                         const struct cache *cache, const uint64_t *calls)
+{
+    struct own_figures own = {0, calls[group->whole - results_functions(results)->list.at]};
+    for (const uint32_t *site = group->sites; site < group->sites + group->site_count; site++)
+        if (results_function(results, results->profile.sites.at[*site].site.location) ==
+            group->whole) {
+            const struct counts counts =
+                group_counts(results, &(struct group){.sites = site, .site_count = 1}, cache);
+            own.misses += counts_misses(&counts);
+        }
+    return own;
+}
+
 static void add_figure_columns(struct text_table *table, const struct report *report,
                                const struct cache *cache)
 {
     const struct results *results = report->results;
     text_table_column(table, COLUMN_FIGURE, "misses");
     text_table_column(table, kept_if(!results->has_causes), "share");
-    text_table_column(table, kept_if(!results->has_causes || report->sort == SORT_RATE), "rate");
+    if (shows_calls(report)) {
+        text_table_column(table, kept_if(!results->has_causes), "own");
+        text_table_column(table, COLUMN_OPTIONAL, "calls");
+    }
+    text_table_column(
+        table, kept_if((!results->has_causes && !shows_calls(report)) || report->sort == SORT_RATE),
+        "rate");
     if (shows_use(report) && cache->total.of[COUNTER_FETCHED_BYTES])
         text_table_column(table, COLUMN_FIGURE, "line use");
     if (results->has_causes)
@@ -168,12 +199,18 @@ static void add_figure_columns(struct text_table *table, const struct report *re
 }
 
 static void add_figures(struct text_table *table, const struct report *report,
-                        const struct cache *cache, const struct counts *counts)
+                        const struct cache *cache, const struct ranked *row, const uint64_t *calls)
 {
     const struct results *results = report->results;
+    const struct counts *counts = &row->counts;
     uint64_t misses = counts_misses(counts);
     text_table_cell(table, units_count(misses).text);
     text_table_cell(table, units_percent(misses, counts_misses(&cache->total)).text);
+    if (calls) {
+        const struct own_figures own = own_figures_of(results, row->group, cache, calls);
+        text_table_cell(table, units_count(own.misses).text);
+        text_table_cell(table, own.calls ? units_count(own.calls).text : "");
+    }
     text_table_cell(table, units_percent(misses, counts_accesses(counts)).text);
     if (shows_use(report) && cache->total.of[COUNTER_FETCHED_BYTES])
         text_table_cell(
@@ -200,6 +237,7 @@ static void print_table(const struct report *report, const struct groups *groups
     add_name_columns(&table, report->grouping);
 
     struct ranked *rows = breakdown_rank(report, groups, cache);
+    uint64_t *calls = calls_for(report);
     uint64_t active = 0;
     uint64_t hidden_misses = 0;
     for (const struct ranked *row = rows; row < rows + groups->list.count; row++) {
@@ -209,11 +247,14 @@ static void print_table(const struct report *report, const struct groups *groups
             hidden_misses += counts_misses(&row->counts);
             continue;
         }
-        add_figures(&table, report, cache, &row->counts);
+        add_figures(&table, report, cache, row, calls);
         add_names(&table, report, row->group);
     }
     text_table_print(&table);
-    if (report->top && active > report->top)
+    free(calls);
+    if (report->top && active > report->top && report->selection.filter.is_inclusive)
+        text_print("and %s more; --top=0 shows all", units_count(active - report->top).text);
+    else if (report->top && active > report->top)
         text_print("and %s more, with %s of the misses; --top=0 shows all",
                    units_count(active - report->top).text,
                    units_percent(hidden_misses, counts_misses(&cache->total)).text);
@@ -223,16 +264,27 @@ static void print_table(const struct report *report, const struct groups *groups
 void breakdown_print_text(const struct report *report, const struct cache_list *caches)
 {
     struct groups groups =
-        groups_create(report->results, report->grouping, &report->selection.filter);
+        groups_for_people(report->results, report->grouping, &report->selection.filter);
     for (size_t i = 0; i < caches->list.count; i++) {
         const struct cache *cache = caches->list.at[i];
         putchar('\n');
-        text_print("%s (%s) by %s: %s misses", level_name(cache->stream),
+        text_print("%s (%s) by %s%s: %s misses", level_name(cache->stream),
                    units_cache(cache->geometry).text, layouts[report->grouping].noun,
+                   report->selection.filter.is_inclusive && report->grouping <= GROUP_BY_FILE
+                       ? ", with all that it calls"
+                       : "",
                    units_count(counts_misses(&cache->total)).text);
         print_table(report, &groups, cache);
     }
     groups_free(&groups);
+}
+
+static void put_callers(struct records *records, const struct results *results,
+                        const struct group *group, bool has_lines)
+{
+    char *callers = callers_text(results, group, has_lines);
+    records_text(records, callers);
+    free(callers);
 }
 
 static void put_names(struct records *records, const struct report *report,
@@ -252,21 +304,22 @@ static void put_names(struct records *records, const struct report *report,
     }
     if (report->grouping != GROUP_BY_FILE)
         records_text(records, group->function);
+    if (report->grouping == GROUP_BY_PROGRAM)
+        return;
     records_text(records, group->file);
     if (report->grouping == GROUP_BY_LINE)
         records_count(records, group->line);
-    if (report->grouping == GROUP_BY_PATH) {
-        char *callers = group_callers(report->results, group);
-        records_text(records, callers);
-        free(callers);
-    }
+    if (report->grouping == GROUP_BY_PATH)
+        put_callers(records, report->results, group, false);
     records_text(records, group->object);
 }
 
 void breakdown_print_records(const struct report *report, const struct cache_list *caches)
 {
     const struct results *results = report->results;
-    struct groups groups = groups_create(results, report->grouping, &report->selection.filter);
+    struct groups groups = groups_for_records(results, report->grouping, &report->selection.filter);
+    uint64_t *calls = calls_for(report);
+    const bool has_call_lines = report->grouping == GROUP_BY_PATH && results->has_call_graph;
     size_t count = groups.list.count;
     if (report->top && report->top < count)
         count = (size_t)report->top;
@@ -274,6 +327,8 @@ void breakdown_print_records(const struct report *report, const struct cache_lis
                                 layouts[report->grouping].columns);
     records_add_extra_columns(&columns, results, false);
     text_append(&columns, "%s", shows_use(report) ? ",fetched_bytes,used_bytes" : "");
+    text_append(&columns, "%s%s", calls ? ",own_misses,calls" : "",
+                has_call_lines ? ",call_lines" : "");
     struct records records = records_begin(report->format, columns, records_json_profile(results));
     for (size_t i = 0; i < caches->list.count; i++) {
         struct ranked *rows = breakdown_rank(report, &groups, caches->list.at[i]);
@@ -285,10 +340,19 @@ void breakdown_print_records(const struct report *report, const struct cache_lis
             for (int counter = COUNTER_FETCHED_BYTES;
                  shows_use(report) && counter <= COUNTER_USED_BYTES; counter++)
                 records_count(&records, row->counts.of[counter]);
+            if (calls) {
+                const struct own_figures own =
+                    own_figures_of(results, row->group, caches->list.at[i], calls);
+                records_count(&records, own.misses);
+                records_count(&records, own.calls);
+            }
+            if (has_call_lines)
+                put_callers(&records, results, row->group, true);
         }
         free(rows);
     }
     records_end(&records);
     free(columns);
+    free(calls);
     groups_free(&groups);
 }

@@ -16,9 +16,9 @@ void causes_add_columns(struct text_table *table)
 
 void causes_fill(struct text_table *table, const struct counts *counts)
 {
-    text_table_cell(table, units_count(counts->of[COUNTER_COMPULSORY]).text);
-    text_table_cell(table, units_count(counts->of[COUNTER_CAPACITY]).text);
-    text_table_cell(table, units_signed(counts_conflict(counts)).text);
+    text_table_cell(table, counts ? units_count(counts->of[COUNTER_COMPULSORY]).text : "");
+    text_table_cell(table, counts ? units_count(counts->of[COUNTER_CAPACITY]).text : "");
+    text_table_cell(table, counts ? units_signed(counts_conflict(counts)).text : "");
 }
 
 static void print_remedy(const struct cache *cache, const struct counts *counts, int64_t count,

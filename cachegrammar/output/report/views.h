@@ -65,9 +65,17 @@ struct ranked *breakdown_rank(const struct report *report, const struct groups *
 void breakdown_print_text(const struct report *report, const struct cache_list *caches);
 void breakdown_print_records(const struct report *report, const struct cache_list *caches);
 
+/* callers.c: the callers of a group by path. */
+void callers_add_rows(struct text_table *table, const struct report *report,
+                      const struct group *group);
+
+/* Nearest first, as "caller < its caller"; "" for none. With `has_lines` each has its line, and
+ * tail calls are among them. Release it with free. */
+char *callers_text(const struct results *results, const struct group *group, bool has_lines);
+
 /* causes.c: why caches miss. `totals` has an entry for each of the profile's caches. */
 void causes_add_columns(struct text_table *table);
-void causes_fill(struct text_table *table, const struct counts *counts);
+void causes_fill(struct text_table *table, const struct counts *counts); /* null for none */
 void causes_print(const struct report *report, const struct cache_list *caches,
                   const struct counts *totals);
 

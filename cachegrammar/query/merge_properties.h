@@ -1,0 +1,15 @@
+/* What a sum of profiles says of itself. */
+#ifndef CACHEGRAMMAR_QUERY_MERGE_PROPERTIES_H
+#define CACHEGRAMMAR_QUERY_MERGE_PROPERTIES_H
+
+#include "profile/writer.h"
+#include "query/results.h"
+
+struct merge_inputs {
+    struct results *const *at;
+    size_t count;
+};
+
+void merge_put_properties(struct profile_writer *writer, struct merge_inputs inputs);
+
+#endif
