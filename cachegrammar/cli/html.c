@@ -3,21 +3,37 @@
 #include "files/output_file.h"
 #include "output/html/document.h"
 #include "output/html/outline.h"
-#include "query/source.h"
+#include "query/charging.h"
+#include "query/comparable.h"
 #include "text/messages.h"
 
-static void write_page(const char *profile, const char *path, const struct excerpt_options *options)
+static struct results *load(const char *path, const struct arguments *options)
 {
-    output_file_protect(path, profile);
+    struct results *results = results_load(path);
+    charging_apply(results, options);
+    return results;
+}
+
+static void write_page(const struct command_line *line, const char *path,
+                       const struct excerpt_options *options)
+{
+    char *const *profiles = line->operands;
+    for (size_t i = 0; profiles[i]; i++)
+        output_file_protect(path, profiles[i]);
     struct output_file output = output_file_open(path);
-    struct results *results = results_load(profile);
-    struct pack pack = pack_create(results);
-    json_t *outline = outline_create(&pack, options);
+    struct results *baseline = profiles[1] ? load(*profiles++, &line->options) : NULL;
+    struct results *results = load(*profiles, &line->options);
+    if (baseline)
+        comparable_check(baseline, results, false);
+    struct pack pack = pack_create();
+    json_t *outline = outline_create(&pack, results, baseline, options);
     document_write(output.stream, outline, &pack.rows);
     output_file_commit(&output);
     json_decref(outline);
     pack_free(&pack);
     results_free(results);
+    if (baseline)
+        results_free(baseline);
 }
 
 static int html_main(const struct command_line *line)
@@ -29,7 +45,7 @@ static int html_main(const struct command_line *line)
                    line->operands[0]);
     struct excerpt_options excerpts = {arguments_values(options, "--source-dir"),
                                        arguments_find(options, "--no-source")};
-    write_page(line->operands[0], output, &excerpts);
+    write_page(line, output, &excerpts);
     ARRAY_FREE(excerpts.directories.values);
     return STATUS_OK;
 }
@@ -37,11 +53,12 @@ static int html_main(const struct command_line *line)
 const struct subcommand html_subcommand = {
     .name = "html",
     .summary = "write a profile as one interactive page",
-    .usage = "PROFILE -o FILE [OPTION...]",
+    .usage = "[OLD] PROFILE -o FILE [OPTION...]",
     .description = "Writes one page that opens offline: miss-rate curves, a heat map of all\n"
-                   "caches, write-back traffic, functions and annotated source.\n",
+                   "caches, functions, annotated source and a flame graph. With OLD it also shows\n"
+                   "what has changed since that profile.\n",
     .place = IN_HTML,
     .min_operands = 1,
-    .max_operands = 1,
+    .max_operands = 2,
     .main = html_main,
 };

@@ -1,5 +1,5 @@
-/* How the tool gives `cachegrammar run` a copy of each profile, to print it. The two belong to one
- * build, so this is no format of the product.
+/* How the tool gives `cachegrammar run` a copy of the first process's profiles, to print them. The
+ * two belong to one build, so this is no format of the product.
  *
  * `run` opens a file without a name, and passes its inode and a path to it in OPTION_HANDOVER. The
  * tool appends, in one write, a header, its texts and the profile. */
@@ -14,7 +14,6 @@ struct handover {
      * option that is only a default has HANDOVER_DEFAULT in front. */
     uint64_t text_bytes;
     uint64_t profile_bytes;
-    uint64_t is_forked;
     struct bypassed bypassed;
 };
 

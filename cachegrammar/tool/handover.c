@@ -31,7 +31,7 @@ bool handover_send(const struct engine *settled, const char *path, const struct 
     if (!comma || *comma != ',' || sr_isError(VG_(stat)(comma + 1, &status)) || status.ino != inode)
         return false;
 
-    struct handover header = {0, profile->bytes.count, lineage.forked, engine_bypassed(settled)};
+    struct handover header = {0, profile->bytes.count, engine_bypassed(settled)};
     struct text all = {0};
     text_add_bytes(&all, (const char *)&header, sizeof header);
     add_texts(&all, path);

@@ -33,8 +33,8 @@ static void map_now(void *argument)
     struct area *area = argument;
     SysRes mapped = VG_(am_mmap_anon_float_valgrind)(VG_PGROUNDUP(area->bytes));
     if (sr_isError(mapped))
-        host_fail("out of memory. Ask for fewer sets, ways, line sizes or callers, or for less "
-                  "--grammar-memory");
+        host_fail("out of memory. Ask for fewer sets, ways, line sizes or callers, for less "
+                  "--grammar-memory, or for no call graph");
     area->memory = (void *)sr_Res(mapped);
 }
 

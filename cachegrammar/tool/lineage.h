@@ -6,7 +6,8 @@
 #include "tool/text.h"
 
 struct lineage {
-    bool forked;           /* this is not the process that the user started */
+    bool forked; /* this is not the process that the user started */
+    bool has_children;
     uint32_t execs;        /* by this process */
     const char *directory; /* in which the user started the run */
 };

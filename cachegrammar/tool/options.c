@@ -57,6 +57,15 @@ static bool is_default(const char *word)
     return false;
 }
 
+static bool is_quietened;
+
+void options_quieten_valgrind(void)
+{
+    if (!is_quietened)
+        options.prints = VG_(clo_verbosity)-- > 0;
+    is_quietened = true;
+}
+
 /* Valgrind offers only what it does not know itself. */
 static Bool take_option(const HChar *word)
 {
@@ -73,10 +82,9 @@ static Bool take_option(const HChar *word)
         refuse(word, "this option takes no value");
     *ARRAY_PUSH(options.typed.list) =
         (struct argument){option, value ? value : "", is_default(word)};
-    if (same_text(option->name, OPTION_HANDOVER)) {
-        options.prints = VG_(clo_verbosity) > 0;
-        VG_(clo_verbosity)--; /* before the banner */
-    }
+    if (same_text(option->name, OPTION_HANDOVER) ||
+        (same_text(option->name, OPTION_LINEAGE) && value && *value == '1'))
+        options_quieten_valgrind(); /* before the banner */
     return True;
 }
 
@@ -160,7 +168,7 @@ void options_read(uint64_t available_bytes)
 {
     const struct arguments *typed = &options.typed;
     options.handover = arguments_value(typed, OPTION_HANDOVER);
-    options.prints |= !options.handover && VG_(clo_verbosity) > 0;
+    options.prints |= !is_quietened && VG_(clo_verbosity) > 0;
     options.lineage = arguments_value(typed, OPTION_LINEAGE);
     options.out_file = arguments_value(typed, OPTION_OUT_FILE);
     options.out_file = options.out_file ? options.out_file : DEFAULT_OUT_FILE;

@@ -44,6 +44,9 @@ static inline bool options_follow_calls(void)
 void options_register(void);
 void options_read(uint64_t available_bytes);
 
+/* Leaves out Valgrind's own greeting and farewell, but not our summary. */
+void options_quieten_valgrind(void);
+
 /* Both say what is wrong with an option, and exit: for a value that cannot be right, and for a file
  * that cannot be written. */
 _Noreturn void options_refuse(const char *name, const char *value, const char *reason);

@@ -40,7 +40,7 @@ static bool write_profile(struct engine *settled, const char *path, struct exten
     else
         destination_open(&profile, &output);
     struct text copy = {0};
-    bool hands_over = options.handover && options.prints && !path;
+    bool hands_over = options.handover && options.prints && !path && !lineage.forked;
     bool is_written = results_write(&output, settled, extent, hands_over ? &copy : NULL);
     is_handed_over =
         hands_over && is_written && handover_send(settled, destination_path(&profile), &copy);
@@ -67,12 +67,14 @@ static bool write_own_profile(struct engine *settled, const char *ending)
 static void before_fork(ThreadId thread)
 {
     (void)thread;
+    lineage.has_children = true;
     feed_settle();
 }
 
 static void in_forked_child(ThreadId thread)
 {
     lineage_after_fork();
+    options_quieten_valgrind();
     destination_after_fork(&profile);
     record_after_fork();
     threads_after_fork(thread);
@@ -92,7 +94,8 @@ static bool may_replace_program(UInt number, const UWord *arguments)
 static void before_exec(void)
 {
     lineage_before_exec();
-    if (write_own_profile(results_settle(), ENDING_EXEC) && options.prints && !is_handed_over)
+    if (write_own_profile(results_settle(), ENDING_EXEC) && options.prints && !is_handed_over &&
+        !(lineage.forked && VG_(clo_trace_children)))
         summary_print_before_exec(destination_path(&profile));
     record_seal(ENDING_EXEC);
 }
@@ -175,10 +178,15 @@ void process_end(void)
     if (!is_handed_over)
         summary_warn_of_losses(settled);
     if (options.prints && !is_handed_over) {
-        summary_print(settled, ending_is_success() ? NULL : text_string(&ending),
-                      is_written ? destination_path(&profile) : NULL);
+        (lineage.forked ? summary_print_child
+                        : summary_print)(settled, ending_is_success() ? NULL : text_string(&ending),
+                                         is_written ? destination_path(&profile) : NULL);
         record_print_summary();
     }
+    if (options.prints && !lineage.forked && lineage.has_children && VG_(clo_trace_children))
+        VG_(umsg)
+    ("With its children: cachegrammar merge PROFILE... -o all\n                   cachegrammar "
+     "report all --by=program\n");
     text_free(&ending);
     if (VG_(clo_stats))
         stats_print(settled);

@@ -6,22 +6,14 @@
 #include "tool/lineage.h"
 #include "tool/names.h"
 #include "tool/options.h"
+#include "tool/summary_functions.h"
 #include "tool/summary_hierarchy.h"
 #include "tool/summary_line.h"
 #include "tool/threads.h"
 
 enum {
-    LINE_WIDTH = 69, /* 80 with Valgrind's prefix */
-    RATE_ROWS = 5,
-    TOP_FUNCTIONS = 5,
-    MIN_NAME_WIDTH = 24
+    RATE_ROWS = 5
 };
-
-static size_t column_width(const char *heading, uint64_t greatest)
-{
-    struct word widest = count_text(greatest);
-    return VG_MAX(VG_(strlen)(heading), VG_(strlen)(widest.text)) + 2;
-}
 
 static void print_model(const struct totals *totals)
 {
@@ -69,9 +61,9 @@ static void print_reference(const struct totals *totals)
         most.of[COUNTER_WRITEBACKS] =
             VG_MAX(most.of[COUNTER_WRITEBACKS], counts->of[COUNTER_WRITEBACKS]);
     }
-    size_t accesses_width = column_width("accesses", most.accesses);
-    size_t misses_width = column_width("misses", most.misses);
-    size_t writebacks_width = column_width("write-backs", most.of[COUNTER_WRITEBACKS]);
+    size_t accesses_width = line_column_width("accesses", most.accesses);
+    size_t misses_width = line_column_width("misses", most.misses);
+    size_t writebacks_width = line_column_width("write-backs", most.of[COUNTER_WRITEBACKS]);
 
     text_add(&summary_line, options.setup.is_hierarchy ? "Caches" : "Reference caches");
     line_pad_to(NAME_WIDTH);
@@ -180,79 +172,6 @@ static void print_sweep(const struct totals *totals, struct window window)
     print_rates(totals, STREAM_I, window, 4);
 }
 
-static uint64_t first_level_misses(const struct function_totals *function)
-{
-    return function->misses[STREAM_I] + function->misses[STREAM_D] + function->misses[STREAM_U];
-}
-
-/* Fills `top` with names, worst first, and returns how many. */
-static size_t find_top(const struct totals *totals, uint32_t top[TOP_FUNCTIONS + 1])
-{
-    const struct function_totals *functions = totals->functions.at;
-    size_t count = 0;
-    for (uint32_t name = 0; name < totals->functions.count; name++) {
-        uint64_t misses = first_level_misses(&functions[name]);
-        if (!misses)
-            continue;
-        size_t place = count;
-        for (; place && first_level_misses(&functions[top[place - 1]]) < misses; place--)
-            top[place] = top[place - 1];
-        top[place] = name;
-        count += count < TOP_FUNCTIONS;
-    }
-    return count;
-}
-
-static void add_function_name(const char *name)
-{
-    size_t end = VG_MAX(LINE_WIDTH, summary_line.bytes.count + MIN_NAME_WIDTH);
-    text_add_printable(&summary_line, name);
-    if (summary_line.bytes.count <= end)
-        return;
-    for (end -= 3; (summary_line.bytes.at[end] & 0xc0) == 0x80;) /* not within a UTF-8 character */
-        end--;
-    text_cut(&summary_line, end);
-    text_add(&summary_line, "...");
-}
-
-static void print_functions(const struct totals *totals)
-{
-    bool is_unified = totals_of_reference(totals, STREAM_U);
-    const char *const headings[] = {is_unified ? "U1 misses" : "D1 misses", "I1 misses",
-                                    "write-backs"};
-    enum {
-        COLUMNS = sizeof headings / sizeof *headings
-    };
-    uint32_t top[TOP_FUNCTIONS + 1];
-    size_t count = find_top(totals, top);
-    if (!count)
-        return;
-    uint64_t table[COLUMNS][TOP_FUNCTIONS];
-    for (size_t row = 0; row < count; row++) {
-        const struct function_totals *function = &totals->functions.at[top[row]];
-        table[0][row] = function->misses[is_unified ? STREAM_U : STREAM_D];
-        table[1][row] = function->misses[STREAM_I];
-        table[2][row] = function->writebacks;
-    }
-    size_t widths[COLUMNS] = {0};
-    line_print();
-    for (size_t column = 0; column < COLUMNS; column += 1 + is_unified) {
-        for (size_t row = 0; row < count; row++)
-            widths[column] =
-                VG_MAX(widths[column], column_width(headings[column], table[column][row]));
-        line_add_right(widths[column], headings[column]);
-    }
-    text_add(&summary_line, "  function");
-    line_print();
-    for (size_t row = 0; row < count; row++) {
-        for (size_t column = 0; column < COLUMNS; column += 1 + is_unified)
-            line_add_right(widths[column], count_text(table[column][row]).text);
-        text_add(&summary_line, "  ");
-        add_function_name(catalog_name(names_catalog(), top[row]));
-        line_print();
-    }
-}
-
 /* As the user would type it to a shell, in the directory where the run was started. */
 static void add_path(const char *path)
 {
@@ -287,7 +206,7 @@ void summary_print(const struct engine *settled, const char *ending, const char 
         summary_print_hierarchy(settled, totals);
     else
         print_sweep(totals, window);
-    print_functions(totals);
+    summary_print_functions(totals);
     totals_destroy(totals);
     if (!path)
         return;
@@ -299,6 +218,30 @@ void summary_print(const struct engine *settled, const char *ending, const char 
              : options.setup.has_call_graph   ? "--inclusive"
              : options.callers                ? "--by=path"
                                               : "--by=function");
+    line_print();
+}
+
+void summary_print_child(const struct engine *settled, const char *ending, const char *path)
+{
+    struct totals *totals =
+        totals_create(settled, options.setup.is_hierarchy ? 0 : shown_line_bytes());
+    text_add_printable(&summary_line, VG_(basename)(VG_(args_the_exename)));
+    const char *separator = ": misses ";
+    for (size_t i = 0; i < STREAM_COUNT; i++) {
+        const struct cache_totals *counts = totals_of_reference(totals, streams_top_down[i]);
+        if (!counts)
+            continue;
+        text_add(&summary_line, "%s%s %s", separator, level_name(streams_top_down[i]),
+                 count_text(counts->misses).text);
+        separator = ", ";
+    }
+    totals_destroy(totals);
+    if (ending)
+        text_add(&summary_line, "; ended by %s", ending);
+    if (path) {
+        text_add(&summary_line, "; wrote ");
+        add_path(path);
+    }
     line_print();
 }
 

@@ -50,3 +50,9 @@ struct word rate_text(const struct cache_totals *cache)
     VG_(sprintf)(word.text, "%u.%02u", hundredths / 100, hundredths % 100);
     return word;
 }
+
+size_t line_column_width(const char *heading, uint64_t greatest)
+{
+    struct word widest = count_text(greatest);
+    return VG_MAX(VG_(strlen)(heading), VG_(strlen)(widest.text)) + 2;
+}

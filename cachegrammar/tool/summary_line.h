@@ -16,6 +16,7 @@ extern struct text summary_line;
 void line_print(void); /* and begins the next */
 void line_pad_to(size_t column);
 void line_add_right(size_t width, const char *word);
+size_t line_column_width(const char *heading, uint64_t greatest);
 
 struct word count_text(uint64_t count);
 struct word short_size_text(uint64_t bytes);             /* as options take it: "32K" */

@@ -74,7 +74,7 @@ static int compare_handed(const void *left, const void *right)
     return order ? order : ORDER_OF(a, b);
 }
 
-/* A process that outlives the program may be writing still. */
+/* One that was killed may have written only a part. */
 bool reports_print(FILE *handover)
 {
     struct input_file file = {0};
@@ -82,7 +82,6 @@ bool reports_print(FILE *handover)
         file.count = 0;
     ARRAY(struct handed) all = {0};
     struct handover header;
-    bool has_first = false;
     for (size_t at = 0; file.count - at >= sizeof header;
          at += header.text_bytes + header.profile_bytes) {
         memcpy(&header, file.bytes + at, sizeof header);
@@ -91,7 +90,6 @@ bool reports_print(FILE *handover)
             header.profile_bytes > file.count - at - header.text_bytes)
             break;
         *ARRAY_PUSH(all) = (struct handed){header, file.bytes + at};
-        has_first |= !header.is_forked;
     }
     size_t count = all.count;
     if (count)
@@ -102,5 +100,5 @@ bool reports_print(FILE *handover)
     fflush(stdout);
     ARRAY_FREE(all);
     free(file.bytes);
-    return has_first;
+    return count;
 }

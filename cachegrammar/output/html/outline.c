@@ -1,9 +1,11 @@
 #include "output/html/outline.h"
 
+#include "output/html/code.h"
 #include "output/html/values.h"
 #include "output/losses.h"
 #include "output/remarks.h"
-#include "system/memory.h"
+#include "query/pairing.h"
+#include "text/text.h"
 #include "text/units.h"
 
 #include <stdlib.h>
@@ -56,68 +58,8 @@ static json_t *describe_references(const struct results *results)
     return references;
 }
 
-static int compare_file_first(const void *first, const void *second)
-{
-    const struct group *a = first, *b = second;
-    return a->file == b->file ? group_compare(a, b) : strcmp(a->file, b->file);
-}
-
-static struct groups groups_in_file_order(const struct results *results, enum grouping grouping)
-{
-    struct groups groups = groups_create(results, grouping, NULL);
-    if (groups.list.count)
-        qsort(groups.list.at, groups.list.count, sizeof *groups.list.at, compare_file_first);
-    return groups;
-}
-
-/* Functions and lines are sorted alike, so they are read side by side. */
-struct cursor {
-    const struct group *function, *line;
-    size_t lines_left;
-};
-
-static json_t *describe_function(struct pack *pack, struct cursor *at)
-{
-    const struct group *function = at->function++;
-    json_t *lines = value_checked(json_array());
-    pack_row(pack, function);
-    while (at->lines_left && at->line->function == function->function &&
-           at->line->file == function->file) {
-        pack_row(pack, at->line);
-        value_append(lines, json_integer(at->line->line));
-        at->line++;
-        at->lines_left--;
-    }
-    return json_pack("{so so}", "name", value_text(function->function), "lines", lines);
-}
-
-static json_t *describe_file(struct pack *pack, struct cursor *at,
-                             const struct excerpt_options *options)
-{
-    const struct group *first = at->line;
-    json_t *functions = value_checked(json_array());
-    while (at->lines_left && at->line->file == first->file)
-        value_append(functions, describe_function(pack, at));
-    json_t *file = excerpt_create(pack->results, first, (size_t)(at->line - first), options);
-    value_set(file, "functions", functions);
-    return file;
-}
-
-static json_t *describe_files(struct pack *pack, const struct excerpt_options *options)
-{
-    struct groups functions = groups_in_file_order(pack->results, GROUP_BY_FUNCTION);
-    struct groups lines = groups_in_file_order(pack->results, GROUP_BY_LINE);
-    struct cursor at = {functions.list.at, lines.list.at, lines.list.count};
-    json_t *files = value_checked(json_array());
-    while (at.lines_left)
-        value_append(files, describe_file(pack, &at, options));
-    groups_free(&lines);
-    groups_free(&functions);
-    return files;
-}
-
-/* Their rows follow those of the files: one for each variable, then one for each of their lines. */
-static void describe_variables(struct pack *pack, json_t *outline)
+static void describe_variables(struct pack *pack, json_t *outline,
+                               const struct page_functions *functions)
 {
     const struct profile *profile = &pack->results->profile;
     json_t *variables = value_checked(json_array()), *uses = value_checked(json_array());
@@ -130,32 +72,50 @@ static void describe_variables(struct pack *pack, json_t *outline)
     for (const struct group *group = all.list.at; group < all.list.at + all.list.count; group++) {
         char *label = variable_label(profile->catalog, group->variable);
         places[group->variable] = (uint32_t)(group - all.list.at);
-        pack_row(pack, group);
         value_append(
             variables,
-            json_pack("{so ss sI}", "name", value_text(label), "kind",
+            json_pack("{so ss sI sI}", "name", value_text(label), "kind",
                       variable_kind_name(catalog_variable(profile->catalog, group->variable).kind),
-                      "bytes", (json_int_t)profile->variable_bytes.at[group->variable]));
+                      "bytes", (json_int_t)profile->variable_bytes.at[group->variable], "row",
+                      (json_int_t)pack_row(pack, group)));
         free(label);
     }
-    struct groups functions = groups_in_file_order(pack->results, GROUP_BY_FUNCTION);
-    struct groups lines = groups_in_file_order(pack->results, GROUP_BY_LINE_AND_VARIABLE);
-    const struct group *function = functions.list.at;
-    for (const struct group *line = lines.list.at; line < lines.list.at + lines.list.count;
-         line++) {
-        while (function->function != line->function || function->file != line->file)
-            function++;
-        if (!line->variable)
-            continue;
-        pack_row(pack, line);
-        value_append(uses,
-                     json_pack("[III]", (json_int_t)places[line->variable],
-                               (json_int_t)(function - functions.list.at), (json_int_t)line->line));
-    }
+    struct groups lines = groups_for_people(pack->results, GROUP_BY_LINE_AND_VARIABLE, NULL);
+    for (const struct group *line = lines.list.at; line < lines.list.at + lines.list.count; line++)
+        if (line->variable)
+            value_append(uses, json_pack("[IIoII]", (json_int_t)places[line->variable],
+                                         code_place(functions, line->whole), value_text(line->file),
+                                         (json_int_t)line->line, (json_int_t)pack_row(pack, line)));
     groups_free(&lines);
-    groups_free(&functions);
     groups_free(&all);
     free(places);
+}
+
+static json_t *describe_baseline(struct pack *pack, const struct results *old,
+                                 const struct page_functions *functions)
+{
+    const json_int_t whole_row = pack_begin_profile(pack, old);
+    struct groups groups[SIDES] = {groups_for_people(old, GROUP_BY_FUNCTION, NULL),
+                                   groups_for_people(functions->results, GROUP_BY_FUNCTION, NULL)};
+    struct pairs pairs = pairing_create(groups);
+    json_t *list = value_checked(json_array());
+    for (size_t i = 0; i < pairs.list.count; i++) {
+        const struct group *before = pairs.list.at[i].groups[OLD],
+                           *after = pairs.list.at[i].groups[NEW];
+        if (before)
+            value_append(list, json_pack("[Io]", (json_int_t)pack_row(pack, before),
+                                         after ? json_integer(code_place(functions, after->whole))
+                                               : value_text(before->whole->short_name)));
+    }
+    ARRAY_FREE(pairs.list);
+    for (int side = 0; side < SIDES; side++)
+        groups_free(&groups[side]);
+    char *title = format_text("%s (%s)", text_base_name(old->path), results_subject(old));
+    json_t *baseline = json_pack("{so so sb sI so}", "title", value_text(title), "grids",
+                                 describe_grids(&old->profile), "hasCauses", old->has_causes, "row",
+                                 whole_row, "functions", list);
+    free(title);
+    return baseline;
 }
 
 static void add_remark(json_t *list, const char *label, const char *text)
@@ -179,10 +139,10 @@ static json_t *describe_remarks(const struct results *results)
     return list;
 }
 
-json_t *outline_create(struct pack *pack, const struct excerpt_options *options)
+json_t *outline_create(struct pack *pack, const struct results *results,
+                       const struct results *baseline, const struct excerpt_options *options)
 {
-    const struct results *results = pack->results;
-    pack_totals(pack);
+    pack_begin_profile(pack, results);
 
     json_t *outline = value_checked(json_object());
     value_set(outline, "title", value_text(results_subject(results)));
@@ -194,7 +154,10 @@ json_t *outline_create(struct pack *pack, const struct excerpt_options *options)
     value_set(outline, "estimate", value_text(results->estimate ? results->estimate : ""));
     value_set(outline, "grids", describe_grids(&results->profile));
     value_set(outline, "references", describe_references(results));
-    value_set(outline, "files", describe_files(pack, options));
-    describe_variables(pack, outline);
+    const struct page_functions functions = code_describe(pack, outline, options);
+    describe_variables(pack, outline, &functions);
+    if (baseline)
+        value_set(outline, "baseline", describe_baseline(pack, baseline, &functions));
+    free(functions.places);
     return outline;
 }

@@ -14,7 +14,7 @@ enum {
 _Static_assert((int)COUNTER_COUNT <= SLOTS_PER_GRID, "every counter needs a slot");
 _Static_assert((int)GRID_MAX_WAY_COUNTS <= PLACES_PER_LEVEL, "every column needs a place");
 
-struct pack pack_create(const struct results *results)
+static void require_small_counts(const struct results *results)
 {
     for (size_t i = 0; i < results->cache_count; i++)
         for (int counter = 0; counter < COUNTER_COUNT; counter++)
@@ -22,7 +22,11 @@ struct pack pack_create(const struct results *results)
                 fail("%s has counts of 2^%d or more, which a browser cannot show exactly; use "
                      "'cachegrammar report'",
                      results->path, COUNT_BITS);
-    return (struct pack){.results = results, .counts = allocate(1, sizeof(struct grid_counts))};
+}
+
+struct pack pack_create(void)
+{
+    return (struct pack){.counts = allocate(1, sizeof(struct grid_counts))};
 }
 
 void pack_free(struct pack *pack)
@@ -71,7 +75,7 @@ static void put_series(struct pack *pack, uint32_t grid, enum counter counter,
         *ARRAY_PUSH(pack->rows.bytes) = steps->bytes.at[i];
 }
 
-void pack_row(struct pack *pack, const struct group *group)
+uint32_t pack_row(struct pack *pack, const struct group *group)
 {
     const struct profile *profile = &pack->results->profile;
     for (uint32_t grid = 0; grid < profile->grids.count; grid++) {
@@ -81,14 +85,18 @@ void pack_row(struct pack *pack, const struct group *group)
                 put_series(pack, grid, counter, pack->counts->cells[counter]);
     }
     put_number(&pack->rows, 0);
+    return pack->row_count++;
 }
 
-void pack_totals(struct pack *pack)
+uint32_t pack_begin_profile(struct pack *pack, const struct results *results)
 {
+    require_small_counts(results);
+    pack->results = results;
     const struct profile *profile = &pack->results->profile;
     for (uint32_t grid = 0; grid < profile->grids.count; grid++)
         for (enum counter counter = 0; counter < COUNTER_COUNT; counter++)
             if (profile->grids.at[grid].totals[counter])
                 put_series(pack, grid, counter, profile->grids.at[grid].totals[counter]);
     put_number(&pack->rows, 0);
+    return pack->row_count++;
 }

@@ -19,16 +19,18 @@ struct pack {
     const struct results *results;
     struct packed_bytes rows, steps;
     struct grid_counts *counts;
+    uint32_t row_count;
 };
 
-/* Fails if a count is too large for JavaScript's numbers. */
-struct pack pack_create(const struct results *results);
+struct pack pack_create(void);
 void pack_free(struct pack *pack);
 
-/* Appends the group's counts in every cache to `rows`. */
-void pack_row(struct pack *pack, const struct group *group);
+/* Appends a row for the whole program, which also has the margins of an estimate, and returns its
+ * number. The rows that follow are of this profile. Fails if a count is too large for JavaScript.
+ */
+uint32_t pack_begin_profile(struct pack *pack, const struct results *results);
 
-/* The same for the whole program, which also has the margins of an estimate. */
-void pack_totals(struct pack *pack);
+/* The same for the group's counts in every cache. */
+uint32_t pack_row(struct pack *pack, const struct group *group);
 
 #endif

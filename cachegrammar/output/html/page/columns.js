@@ -21,9 +21,9 @@ const NAME_COLUMN = {
     title: "Function",
     kind: "function",
     key: "name",
-    content: ({ subject: { name, file } }) => [
-        element("span", { class: "name", title: name }, [name]),
-        element("small", { class: "name", title: file.path }, [formatFile(file.path)]),
+    content: ({ subject: { name, shortName, path } }) => [
+        element("span", { class: "name", title: name }, [shortName]),
+        element("small", { class: "name", title: path }, [formatFile(path)]),
     ],
 };
 
@@ -33,6 +33,14 @@ const RATE_COLUMN = {
     kind: "percent",
     key: "missRate",
     content: ({ tally }) => [formatPercent(tally.missRate)],
+};
+
+/** @type {Column} */
+const INCLUSIVE_COLUMN = {
+    title: "With callees",
+    kind: "count",
+    key: "inclusive",
+    content: ({ inclusive }) => [formatCount(inclusive)],
 };
 
 /**
@@ -96,6 +104,7 @@ export function functionColumns(view) {
     return [
         NAME_COLUMN,
         countColumn("Misses", "misses"),
+        ...(view.profile.tree.nodes.length > 0 ? [INCLUSIVE_COLUMN] : []),
         ...(view.profile.hasCauses
             ? [...CAUSES.map(({ title, key }) => countColumn(title, key)), RATE_COLUMN]
             : [

@@ -87,7 +87,9 @@ function mountScope(view) {
     if (isRegional) byId("whole").textContent = "All regions";
     view.watch(() => {
         const { scope } = view.choice;
-        const shown = scope ? element("span", { class: "name" }, [scope.name]) : whole;
+        const shown = scope
+            ? element("span", { class: "name", title: scope.name }, [scope.shortName])
+            : whole;
         byId("scope").replaceChildren("Showing ", shown);
         byId("whole").hidden = !scope;
     });

@@ -48,6 +48,42 @@ export function byId(id) {
     return byIdAs(id, HTMLElement);
 }
 
+/**
+ * @param {string} text
+ * @param {() => void} follow
+ * @param {string} title
+ */
+export function linkButton(text, follow, title = text) {
+    const button = element("button", { type: "button", class: "link name", title }, [text]);
+    button.addEventListener("click", follow);
+    return button;
+}
+
+/**
+ * @param {string} id of a table whose last column is text
+ * @param {string[]} titles
+ * @param {HTMLElement[]} rows
+ */
+export function fillTable(id, titles, rows) {
+    const heads = titles.map((title) =>
+        element("th", { class: title === titles.at(-1) ? "text" : "" }, [title]),
+    );
+    byId(id).replaceChildren(
+        element("thead", {}, [element("tr", {}, heads)]),
+        element("tbody", {}, rows),
+    );
+}
+
+/**
+ * A row for such a table.
+ * @param {string[]} figures
+ * @param {Node | string} text
+ */
+export function tableRow(figures, text) {
+    const cells = figures.map((figure) => element("td", {}, [figure]));
+    return element("tr", {}, [...cells, element("td", { class: "text" }, [text])]);
+}
+
 /** @param {number} fraction how much of an element of class "bar" is filled */
 export function barStyle(fraction) {
     return `--share: ${(fraction * 100).toFixed(1)}%`;

@@ -9,6 +9,7 @@ const SPARE_ROWS = 10;
 
 export class FunctionTable {
     #view;
+    #tree;
     #onRanked;
     #frame = byId("functions");
     #body = byId("function-rows");
@@ -28,9 +29,11 @@ export class FunctionTable {
 
     /**
      * @param {import("./view.js").View} view
+     * @param {import("./calltree.js").CallTree} tree
      * @param {(first: import("./profile.js").ProgramFunction | undefined) => void} onRanked
      */
-    constructor(view, onRanked) {
+    constructor(view, tree, onRanked) {
+        this.#tree = tree;
         this.#view = view;
         this.#onRanked = onRanked;
         this.#frame.style.setProperty("--row-height", `${ROW_HEIGHT}px`);
@@ -64,7 +67,7 @@ export class FunctionTable {
     #tally() {
         const { cache } = this.#view.choice;
         this.#talliedFor = cache;
-        this.#tallied = tallyFunctions(this.#view.profile, cache);
+        this.#tallied = tallyFunctions(this.#view.profile, cache, this.#tree);
         this.#columns = functionColumns(this.#view);
         if (!this.#columns.some(({ key }) => key === this.#sortKey)) this.#sortKey = "misses";
         const longest = formatCount(this.#view.total(cache).accesses).length;
@@ -161,7 +164,7 @@ export class FunctionTable {
     #row(entry, index) {
         const chosen = entry.subject === this.#view.choice.scope;
         const attributes = {
-            id: `function-${entry.subject.row}`,
+            id: `function-${index}`,
             class: "row",
             role: "row",
             style: `top: ${index * ROW_HEIGHT}px`,

@@ -1,6 +1,6 @@
 // The miss rate of every cache of the sweep, as a grid that chooses a cache by pointer or keys.
 import { byId, element } from "./dom.js";
-import { formatCache, formatPercent } from "./format.js";
+import { formatBytesShort, formatCache, formatPercent } from "./format.js";
 import { distinctValues, sweepOf } from "./profile.js";
 import { pointAtCaches } from "./tooltip.js";
 
@@ -86,7 +86,12 @@ export class HeatMap {
     #build() {
         const sweep = sweepOf(this.#view.profile, this.#view.choice.cache);
         const allWays = distinctValues(sweep, "ways");
-        this.#cells = new Map(sweep.map((cache) => [cache, element("td")]));
+        this.#cells = new Map(
+            sweep.map((cache) => [
+                cache,
+                element("td", { "data-size": formatBytesShort(cache.bytes) }),
+            ]),
+        );
         this.#heads = [];
         const rows = distinctValues(sweep, "sets").map((sets) => {
             const cells = allWays.map(() => element("td"));

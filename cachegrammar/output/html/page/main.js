@@ -1,9 +1,13 @@
 // Loads the profile and connects the parts of the page to one view.
+import { drawCalls } from "./calls.js";
+import { CallTree } from "./calltree.js";
 import { mountCauses } from "./causes.js";
+import { mountComparison } from "./comparison.js";
 import { mountControls } from "./controls.js";
 import { mountCurves } from "./curves.js";
 import { byId, element } from "./dom.js";
 import { mountFigures } from "./figures.js";
+import { FlameGraph } from "./flame.js";
 import { FunctionTable } from "./functions.js";
 import { HeatMap } from "./heatmap.js";
 import { mountHierarchy } from "./hierarchy.js";
@@ -15,6 +19,33 @@ import { View } from "./view.js";
 /** @param {string} text */
 function showNotice(text) {
     Object.assign(byId("notice"), { textContent: text, hidden: false });
+}
+
+/**
+ * The source and the calls are those of the chosen function, or else of the table's first.
+ * @param {View} view
+ */
+function mountCode(view) {
+    const tree = new CallTree(view.profile);
+    const variables = new VariableTables(view);
+    const source = new SourcePane(view, (subject, path) => variables.linksOf(subject, path));
+    variables.onLineChosen = ({ subject, path, line }) => {
+        view.choose({ scope: subject });
+        source.showLine(path, line);
+    };
+    /** @type {import("./profile.js").ProgramFunction | undefined} */
+    let first;
+    const drawFunction = () => {
+        source.draw(view.choice.scope ?? first);
+        drawCalls(view, tree, view.choice.scope ?? first);
+    };
+    new FunctionTable(view, tree, (subject) => {
+        if (subject === first) return;
+        first = subject;
+        drawFunction();
+    });
+    view.watch(drawFunction);
+    new FlameGraph(view, tree);
 }
 
 /** @param {import("./profile.js").Profile} profile */
@@ -41,13 +72,8 @@ function showProfile(profile) {
     new HeatMap(view);
     mountCurves(view);
     mountCauses(view);
-    const variables = new VariableTables(view);
-    const source = new SourcePane(view, (subject) => variables.linksOf(subject));
-    variables.onLineChosen = ({ subject, line }) => {
-        view.choose({ scope: subject });
-        source.showLine(line);
-    };
-    new FunctionTable(view, (first) => source.fallBackTo(first));
+    mountComparison(view);
+    mountCode(view);
 }
 
 try {

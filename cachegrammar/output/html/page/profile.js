@@ -15,8 +15,31 @@ import { byId } from "./dom.js";
  * @property {Grid[]} grids
  * @property {{stream: string, sets: number, ways: number, lineBytes: number}[]} references
  * @property {SourceFile[]} files
- * @property {{name: string, kind: string, bytes: number}[]} variables
- * @property {[variable: number, subject: number, line: number][]} uses by places in their lists
+ * @property {PackedFunction[]} functions elsewhere they are known by their places here
+ * @property {number} emptyRow
+ * @property {{firstRow: number, nodes: [parent: number, subject: number][]}} tree without its root
+ * @property {[caller: number, callee: number, calls: number][]} calls
+ * @property {Variable[]} variables
+ * @property {[variable: number, subject: number, path: string, line: number, row: number][]} uses
+ * @property {PackedBaseline} [baseline]
+ */
+
+/**
+ * @typedef {object} PackedFunction
+ * @property {string} name
+ * @property {string} [shortName]
+ * @property {string} path
+ * @property {number} [row]
+ * @property {{file: number, firstRow: number, lines: number[]}[]} parts
+ */
+
+/**
+ * @typedef {object} PackedBaseline
+ * @property {string} title
+ * @property {Grid[]} grids
+ * @property {boolean} hasCauses
+ * @property {number} row
+ * @property {[row: number, subject: number | string][]} functions one that is gone has only a name
  */
 
 /**
@@ -34,7 +57,6 @@ import { byId } from "./dom.js";
  * @property {string} path
  * @property {string} note why the text is missing or doubtful
  * @property {Record<number, string | undefined>} text by line number
- * @property {{name: string, lines: number[]}[]} functions
  */
 
 /**
@@ -52,9 +74,28 @@ import { byId } from "./dom.js";
 /**
  * @typedef {object} ProgramFunction
  * @property {string} name
- * @property {SourceFile} file
- * @property {number[]} lines ascending; their rows follow the function's own
+ * @property {string} shortName
+ * @property {string} path of the file that defines it
+ * @property {Part[]} parts
  * @property {number} row
+ */
+
+/**
+ * A function's lines in one file.
+ * @typedef {object} Part
+ * @property {SourceFile} file
+ * @property {number[]} lines ascending
+ * @property {number} firstRow
+ */
+
+/**
+ * The profile that this one is compared with. Its rows are among the same counts.
+ * @typedef {object} Baseline
+ * @property {string} title
+ * @property {Cache[]} caches
+ * @property {boolean} hasCauses
+ * @property {number} row
+ * @property {[subject: ProgramFunction | string, row: number][]} functions
  */
 
 /**
@@ -70,6 +111,7 @@ import { byId } from "./dom.js";
  * @typedef {object} Use
  * @property {Variable} variable
  * @property {ProgramFunction} subject
+ * @property {string} path
  * @property {number} line
  * @property {number} row
  */
@@ -88,6 +130,10 @@ import { byId } from "./dom.js";
  * @property {ProgramFunction[]} functions
  * @property {Variable[]} variables
  * @property {Use[]} uses
+ * @property {Outline["tree"]} tree
+ * @property {Outline["calls"]} calls
+ * @property {number} emptyRow
+ * @property {Baseline} [baseline]
  * @property {Counts} counts
  */
 
@@ -130,32 +176,30 @@ function cachesOfGrid({ stream, lineBytes, ...grid }, index) {
  * @param {Outline} outline
  * @returns {ProgramFunction[]}
  */
-function functionsOf(outline) {
-    let nextRow = WHOLE_PROGRAM_ROW + 1;
-    return outline.files.flatMap((file) =>
-        file.functions.map(({ name, lines }) => {
-            const row = nextRow;
-            nextRow += 1 + lines.length;
-            return { name, file, lines, row };
-        }),
-    );
+function functionsOf({ functions, files, emptyRow }) {
+    return functions.map(({ name, shortName, path, row, parts }) => ({
+        name,
+        shortName: shortName ?? name,
+        path,
+        row: row ?? emptyRow,
+        parts: parts.map((part) => ({ ...part, file: files[part.file] })),
+    }));
 }
 
 /**
- * @param {Outline} outline
+ * @param {PackedBaseline} packed
  * @param {ProgramFunction[]} functions
+ * @returns {Baseline}
  */
-function variablesOf(outline, functions) {
-    const last = functions.at(-1);
-    let row = last ? last.row + last.lines.length : WHOLE_PROGRAM_ROW;
-    const variables = outline.variables.map((variable) => ({ ...variable, row: ++row }));
-    const uses = outline.uses.map(([variable, subject, line]) => ({
-        variable: variables[variable],
-        subject: functions[subject],
-        line,
-        row: ++row,
-    }));
-    return { variables, uses };
+function baselineOf(packed, functions) {
+    return {
+        ...packed,
+        caches: packed.grids.flatMap(cachesOfGrid),
+        functions: packed.functions.map(([row, subject]) => [
+            typeof subject === "number" ? functions[subject] : subject,
+            row,
+        ]),
+    };
 }
 
 /**
@@ -212,7 +256,18 @@ export async function loadProfile() {
         caches,
         references: outline.references.flatMap((reference) => cachesWith(caches, reference)),
         functions,
-        ...variablesOf(outline, functions),
+        variables: outline.variables,
+        uses: outline.uses.map(([variable, subject, path, line, row]) => ({
+            variable: outline.variables[variable],
+            subject: functions[subject],
+            path,
+            line,
+            row,
+        })),
+        tree: outline.tree,
+        calls: outline.calls,
+        emptyRow: outline.emptyRow,
+        baseline: outline.baseline && baselineOf(outline.baseline, functions),
         counts: new Counts(new Uint8Array(packed)),
     };
 }

@@ -4,20 +4,30 @@
  * @typedef {object} Ranked
  * @property {import("./profile.js").ProgramFunction} subject
  * @property {import("./counts.js").Tally} tally
+ * @property {number} inclusive its misses with those of all that it calls
  */
 
-/** @typedef {"name" | keyof import("./counts.js").Tally} SortKey */
+/** @typedef {"name" | "inclusive" | keyof import("./counts.js").Tally} SortKey */
 
 /**
  * Leaves out functions that made no access to this cache.
  * @param {import("./profile.js").Profile} profile
  * @param {import("./profile.js").Cache} cache
+ * @param {import("./calltree.js").CallTree} tree
  * @returns {Ranked[]}
  */
-export function tallyFunctions(profile, cache) {
+export function tallyFunctions(profile, cache, tree) {
+    const { inclusive } = tree.missesIn(cache);
     return profile.functions
-        .map((subject) => ({ subject, tally: profile.counts.tally(subject.row, cache) }))
-        .filter(({ tally }) => tally.accesses + tally.writebacks + tally.bytesOut > 0);
+        .map((subject) => ({
+            subject,
+            tally: profile.counts.tally(subject.row, cache),
+            inclusive: inclusive.get(subject) ?? 0,
+        }))
+        .filter(
+            ({ tally, inclusive }) =>
+                inclusive + tally.accesses + tally.writebacks + tally.bytesOut > 0,
+        );
 }
 
 /**
@@ -30,10 +40,14 @@ export function rankFunctions(entries, filter, key, descending) {
     const words = filter.toLowerCase().split(" ").filter(Boolean);
     /** @param {Ranked} entry */
     const matches = ({ subject }) =>
-        words.every((word) => `${subject.name} ${subject.file.path}`.toLowerCase().includes(word));
+        words.every((word) => `${subject.name} ${subject.path}`.toLowerCase().includes(word));
     /** @param {Ranked} entry */
-    const valueOf = ({ subject, tally }) =>
-        key === "name" ? subject.name.toLowerCase() : tally[key];
+    const valueOf = ({ subject, tally, inclusive }) =>
+        key === "name"
+            ? subject.shortName.toLowerCase()
+            : key === "inclusive"
+              ? inclusive
+              : tally[key];
     const sign = descending ? -1 : 1;
     return entries
         .filter(matches)

@@ -1,6 +1,6 @@
 // One function's source, with each line's counts in the chosen cache.
 import { ratio } from "./counts.js";
-import { barStyle, byId, element } from "./dom.js";
+import { barStyle, byId, element, linkButton } from "./dom.js";
 import { formatCount, formatFile } from "./format.js";
 import { hasWritebacks } from "./profile.js";
 
@@ -14,13 +14,13 @@ const MOST_COUNTED_LINES = 1000;
 
 /**
  * @param {import("./view.js").View} view
- * @param {import("./profile.js").ProgramFunction} subject
+ * @param {import("./profile.js").Part} part
  * @returns {Map<number, import("./counts.js").Tally>} by line, most misses first
  */
-function tallyLines({ profile, choice }, { lines, row }) {
+function tallyLines({ profile, choice }, { lines, firstRow }) {
     const tallied = lines.map((line, index) => ({
         line,
-        tally: profile.counts.tally(row + 1 + index, choice.cache),
+        tally: profile.counts.tally(firstRow + index, choice.cache),
     }));
     tallied.sort((a, b) => b.tally.misses - a.tally.misses);
     return new Map(tallied.slice(0, MOST_COUNTED_LINES).map(({ line, tally }) => [line, tally]));
@@ -46,10 +46,11 @@ function linesWithContext(counted, file) {
  */
 function countCells(tally, columns, mostMisses) {
     return columns.map(([, key]) => {
-        if (!tally || tally.accesses + tally[key] === 0) return element("td");
+        const kind = key === "misses" ? "" : "minor";
+        if (!tally || tally.accesses + tally[key] === 0) return element("td", { class: kind });
         const text = [formatCount(tally[key])];
-        if (tally[key] === 0) return element("td", { class: "zero" }, text);
-        if (key !== "misses") return element("td", {}, text);
+        if (tally[key] === 0) return element("td", { class: `zero ${kind}` }, text);
+        if (kind) return element("td", { class: kind }, text);
         return element(
             "td",
             { class: "bar", style: barStyle(ratio(tally.misses, mostMisses)) },
@@ -80,61 +81,111 @@ function sourceRows(file, tallies, columns, links) {
         ]);
         if (index === 0 || shown[index - 1] === line - 1 || file.text[line] === undefined)
             return [row];
-        const gap = element("td", { colspan: columns.length + 1 }, ["⋮"]);
-        return [element("tr", { class: "gap" }, [gap, element("td")]), row];
+        const gap = [...countCells(undefined, columns, 0), element("td", {}, ["⋮"]), element("td")];
+        return [element("tr", { class: "gap" }, gap), row];
     });
+}
+
+/**
+ * @param {import("./view.js").View} view
+ * @param {import("./profile.js").ProgramFunction | undefined} subject
+ */
+function partsByMisses({ profile, choice }, subject) {
+    return (subject?.parts ?? [])
+        .map((part) => ({
+            part,
+            misses: part.lines.reduce(
+                (sum, _, index) =>
+                    sum + profile.counts.tally(part.firstRow + index, choice.cache).misses,
+                0,
+            ),
+        }))
+        .sort((a, b) => b.misses - a.misses);
 }
 
 export class SourcePane {
     #view;
-    /** @type {import("./profile.js").ProgramFunction | undefined} */
+    /** @type {import("./profile.js").Part | undefined} */
     #shown;
-    /** @type {import("./profile.js").ProgramFunction | undefined} */
-    #fallback;
+    /** @type {import("./profile.js").Part | undefined} */
+    #picked;
     #linksOf;
+    /** @type {import("./profile.js").ProgramFunction | undefined} */
+    #subject;
 
     /**
      * @param {import("./view.js").View} view
-     * @param {(subject: import("./profile.js").ProgramFunction) => Map<number, HTMLElement[]>} linksOf
+     * @param {(subject: import("./profile.js").ProgramFunction, path: string) => Map<number, HTMLElement[]>} linksOf
      */
     constructor(view, linksOf) {
         this.#view = view;
         this.#linksOf = linksOf;
-        view.watch(() => this.#draw());
     }
 
-    /** @param {import("./profile.js").ProgramFunction | undefined} subject shown while none is chosen */
-    fallBackTo(subject) {
-        if (subject === this.#fallback) return;
-        this.#fallback = subject;
-        this.#draw();
-    }
-
-    /** @param {number} line of the function that is shown */
-    showLine(line) {
+    /**
+     * @param {string} path of a file of the function that is shown
+     * @param {number} line
+     */
+    showLine(path, line) {
+        this.#picked = this.#subject?.parts.find(({ file }) => file.path === path);
+        this.draw(this.#subject);
         const row = byId("source").querySelector(`[data-line="${line}"]`);
         row?.classList.add("chosen");
         row?.scrollIntoView({ block: "center" });
     }
 
-    #draw() {
-        const subject = this.#view.choice.scope ?? this.#fallback;
-        const path = subject?.file.path ?? "";
-        const name = subject?.name ?? "Source";
-        Object.assign(byId("source-function"), { textContent: name, title: name });
-        Object.assign(byId("source-file"), { textContent: formatFile(path), title: path });
-        if (subject) {
-            this.#drawLines(subject);
-            if (subject !== this.#shown) this.#centreWorstLine();
+    /** @param {import("./profile.js").ProgramFunction | undefined} subject */
+    draw(subject) {
+        this.#subject = subject;
+        const parts = partsByMisses(this.#view, subject);
+        const part = (parts.find((other) => other.part === this.#picked) ?? parts.at(0))?.part;
+        const path = part?.file.path ?? subject?.path ?? "???";
+        byId("source-function").textContent = subject?.shortName ?? "Source";
+        byId("source-name").textContent =
+            subject && subject.name !== subject.shortName ? subject.name : "";
+        byId("source-file").textContent = path === "???" ? "" : path;
+        byId("source-parts").replaceChildren(
+            ...(parts.length > 1 ? parts : []).map((other) =>
+                this.#partButton(other, other.part === part),
+            ),
+        );
+        if (subject && part) {
+            this.#drawLines(subject, part);
+            if (part !== this.#shown) this.#centreWorstLine();
         } else {
-            byId("source-note").textContent = "No function to show.";
+            byId("source-note").textContent = subject
+                ? "It has no counts of its own."
+                : "No function to show.";
             byId("source").replaceChildren();
         }
-        this.#shown = subject;
+        this.#shown = part;
     }
 
-    /** @param {import("./profile.js").ProgramFunction} subject */
-    #drawLines(subject) {
+    /**
+     * @param {{part: import("./profile.js").Part, misses: number}} choice
+     * @param {boolean} isShown
+     */
+    #partButton({ part, misses }, isShown) {
+        const { path } = part.file;
+        const button = linkButton(
+            `${formatFile(path) || path} (${formatCount(misses)})`,
+            () => {
+                this.#picked = part;
+                this.draw(this.#subject);
+                const again = byId("source-parts").querySelector('[aria-pressed="true"]');
+                if (again instanceof HTMLElement) again.focus();
+            },
+            path,
+        );
+        button.setAttribute("aria-pressed", String(isShown));
+        return button;
+    }
+
+    /**
+     * @param {import("./profile.js").ProgramFunction} subject
+     * @param {import("./profile.js").Part} part
+     */
+    #drawLines(subject, part) {
         /** @type {SourceColumn[]} */
         const columns = [
             ["Misses", "misses"],
@@ -142,24 +193,23 @@ export class SourcePane {
         ];
         if (hasWritebacks(this.#view.profile, this.#view.choice.cache))
             columns.push(["Write-backs", "writebacks"]);
-        const tallies = tallyLines(this.#view, subject);
+        const tallies = tallyLines(this.#view, part);
         const cut =
-            tallies.size < subject.lines.length
-                ? `Of ${formatCount(subject.lines.length)} lines, these ${formatCount(tallies.size)} miss most.`
+            tallies.size < part.lines.length
+                ? `Of ${formatCount(part.lines.length)} lines, these ${formatCount(tallies.size)} miss most.`
                 : "";
-        const heads = [...columns.map(([title]) => title), "Line"].map((title) =>
-            element("th", {}, [title]),
-        );
-        byId("source-note").textContent = `${subject.file.note} ${cut}`.trim();
-        byId("source").replaceChildren(
-            element("thead", {}, [
-                element("tr", {}, [...heads, element("th", { class: "text" }, ["Source"])]),
-            ]),
-            element(
-                "tbody",
-                {},
-                sourceRows(subject.file, tallies, columns, this.#linksOf(subject)),
+        const heads = [
+            ...columns.map(([title, key]) =>
+                element("th", { class: key === "misses" ? "" : "minor" }, [title]),
             ),
+            element("th", {}, ["Line"]),
+            element("th", { class: "text" }, ["Source"]),
+        ];
+        const links = this.#linksOf(subject, part.file.path);
+        byId("source-note").textContent = `${part.file.note} ${cut}`.trim();
+        byId("source").replaceChildren(
+            element("thead", {}, [element("tr", {}, heads)]),
+            element("tbody", {}, sourceRows(part.file, tallies, columns, links)),
         );
     }
 

@@ -1,10 +1,11 @@
 // The variables that miss most, and the source lines that use the chosen one.
 import { ratio } from "./counts.js";
-import { byId, element } from "./dom.js";
+import { byId, element, fillTable, linkButton } from "./dom.js";
 import { formatCount, formatFile, formatPercent } from "./format.js";
 
 const MOST_VARIABLE_ROWS = 200;
 const MOST_LINKS_OF_LINE = 3;
+const USE_TITLES = ["Misses", "Accesses", "Write-backs", "Line use"];
 
 /**
  * Those that were accessed, most misses first.
@@ -19,36 +20,11 @@ function rankByMisses({ profile, choice }, items) {
         .sort((a, b) => b.tally.misses - a.tally.misses);
 }
 
-/**
- * @param {string} text
- * @param {() => void} follow
- */
-function linkButton(text, follow) {
-    const button = element("button", { type: "button", class: "link name", title: text }, [text]);
-    button.addEventListener("click", follow);
-    return button;
-}
-
 /** @param {import("./counts.js").Tally} tally */
 function useCells({ misses, accesses, writebacks, usedBytes, fetchedBytes }) {
     const use = fetchedBytes > 0 ? formatPercent(ratio(usedBytes, fetchedBytes)) : "";
     const texts = [...[misses, accesses, writebacks].map(formatCount), use];
     return texts.map((text) => element("td", {}, [text]));
-}
-
-/**
- * @param {string} id
- * @param {string[]} titles after those of the counts; the last column is text
- * @param {HTMLElement[]} rows
- */
-function fillTable(id, titles, rows) {
-    const heads = ["Misses", "Accesses", "Write-backs", "Line use", ...titles].map((title) =>
-        element("th", { class: title === titles.at(-1) ? "text" : "" }, [title]),
-    );
-    byId(id).replaceChildren(
-        element("thead", {}, [element("tr", {}, heads)]),
-        element("tbody", {}, rows),
-    );
 }
 
 export class VariableTables {
@@ -65,13 +41,16 @@ export class VariableTables {
     }
 
     /**
-     * For each line of the function, links to the variables that miss most there.
+     * For each of the function's lines in the file, links to the variables that miss most there.
      * @param {import("./profile.js").ProgramFunction} subject
+     * @param {string} path
      */
-    linksOf(subject) {
+    linksOf(subject, path) {
         /** @type {Map<number, HTMLElement[]>} */
         const links = new Map();
-        const uses = this.#view.profile.uses.filter((use) => use.subject === subject);
+        const uses = this.#view.profile.uses.filter(
+            (use) => use.subject === subject && use.path === path,
+        );
         for (const { item } of rankByMisses(this.#view, uses)) {
             const earlier = links.get(item.line) ?? [];
             const link = linkButton(item.variable.name, () => this.#choose(item.variable));
@@ -110,7 +89,7 @@ export class VariableTables {
         byId("variable-count").textContent =
             (rows.length < ranked.length ? `${formatCount(rows.length)} of ` : "") +
             formatCount(ranked.length);
-        fillTable("variables", ["Bytes", "Kind", "Variable"], rows);
+        fillTable("variables", [...USE_TITLES, "Bytes", "Kind", "Variable"], rows);
         this.#drawUses(chosen);
     }
 
@@ -120,15 +99,15 @@ export class VariableTables {
         const rows = rankByMisses(this.#view, uses)
             .slice(0, MOST_VARIABLE_ROWS)
             .map(({ item, tally }) => {
-                const { subject, line } = item;
-                const place = line > 0 ? ` (${formatFile(subject.file.path)}:${line})` : "";
-                const link = linkButton(subject.name + place, () => this.onLineChosen(item));
+                const { subject, path, line } = item;
+                const place = line > 0 ? ` (${formatFile(path)}:${line})` : "";
+                const link = linkButton(subject.shortName + place, () => this.onLineChosen(item));
                 return element("tr", {}, [
                     ...useCells(tally),
                     element("td", { class: "text" }, [link]),
                 ]);
             });
         byId("uses-variable").textContent = chosen?.name ?? "";
-        fillTable("uses", ["Line"], rows);
+        fillTable("uses", [...USE_TITLES, "Line"], rows);
     }
 }

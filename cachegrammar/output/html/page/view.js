@@ -76,10 +76,12 @@ export class View {
             this.streams.find((name) => name === fields.get("stream")) ?? this.streams[0];
         const [bytes, ways, lineBytes] = (fields.get("cache") ?? "").split(",").map(Number);
         const [cache] = cachesWith(this.profile.caches, { stream, bytes, ways, lineBytes });
-        const named = this.profile.functions.filter(({ name }) => name === fields.get("function"));
+        const named = this.profile.functions.filter(({ name, shortName }) =>
+            [name, shortName].includes(fields.get("function") ?? ""),
+        );
         return {
             cache: cache ?? this.startingCache(stream),
-            scope: named.find(({ file }) => file.path === fields.get("file")) ?? named[0] ?? null,
+            scope: named.find(({ path }) => path === fields.get("file")) ?? named[0] ?? null,
             logScale: fields.get("scale") !== "linear",
         };
     }
@@ -91,9 +93,7 @@ export class View {
             `cache=${cache.bytes},${cache.ways},${cache.lineBytes}`,
         ];
         if (scope)
-            fields.push(
-                String(new URLSearchParams({ function: scope.name, file: scope.file.path })),
-            );
+            fields.push(String(new URLSearchParams({ function: scope.name, file: scope.path })));
         if (!logScale) fields.push("scale=linear");
         history.replaceState(null, "", "#" + fields.join("&"));
     }
