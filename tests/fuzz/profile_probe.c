@@ -26,7 +26,7 @@ static void query(const struct results *results, enum grouping grouping)
         char *name = text_for_terminal(group->function);
         free(text_shorten(name, i % 8, i % 2 ? TEXT_KEEP_START : TEXT_KEEP_END));
         free(name);
-        free(group_callers(results, group));
+        free(callers_text(results, group, true));
     }
     if (memcmp(&sum, &cache->total, COUNTER_MISS_MARGIN * sizeof *sum.of) != 0 ||
         results_find(results, cache->stream, cache->geometry) != cache)

@@ -56,7 +56,7 @@ struct story_file story_file_write(const struct story *story)
     for (uint32_t i = 1; i < STORY_LOCATIONS; i++)
         catalog_add_location(catalog, (struct location){.line = i});
     for (uint32_t i = 1; i < STORY_PATHS; i++)
-        catalog_add_path(catalog, (struct path){0, i - 1});
+        catalog_add_path(catalog, (struct path){.outer = i - 1});
     struct encoder *encoder = encoder_create(catalog, RECORDING_PLAIN, write_bytes, file.stream);
     ARRAY(uint32_t) first_stops = {0};
     ARRAY_RESERVE(first_stops, story->blocks.count + 1);

@@ -50,8 +50,8 @@ static bool write_sites(profile_sink *sink, void *context, uint32_t sites, uint3
 {
     struct catalog *catalog = catalog_create();
     uint32_t name = catalog_add_name(catalog, "main");
-    uint32_t location = catalog_add_location(catalog, (struct location){0, name, name, 12});
-    uint32_t path = catalog_add_path(catalog, (struct path){name, 0});
+    uint32_t location = catalog_add_location(catalog, (struct location){0, name, name, .line = 12});
+    uint32_t path = catalog_add_path(catalog, (struct path){.caller = name});
     struct profile_writer *writer = profile_writer_begin(PROFILE_EXTENDED, sink, context);
     profile_writer_property(writer, "command", "./app");
     const struct geometry reference[STREAM_COUNT] = {[STREAM_D] = {96 * 3 * 32, 3, 32}};
@@ -196,8 +196,8 @@ Test(catalog, stores_each_entry_once_and_never_moves_a_name)
             cr_assert_gt(asprintf(&name, "%*u", i == 7 ? 100000 : 50, i), 0);
             cr_assert(catalog_add_name(catalog, name) == i &&
                       !strcmp(catalog_name(catalog, i), name) &&
-                      catalog_add_location(catalog, (struct location){0, 0, i / 2, i % 2}) == i &&
-                      catalog_add_path(catalog, (struct path){0, i - 1}) == i);
+                      catalog_add_location(catalog, (struct location){0, 0, i / 2, .line = i % 2}) == i &&
+                      catalog_add_path(catalog, (struct path){.outer = i - 1}) == i);
             free(name);
         }
     cr_assert_eq(catalog_add_name(catalog, "???"), 0);

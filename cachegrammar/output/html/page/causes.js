@@ -88,7 +88,6 @@ function drawCauses(view) {
 export function mountCauses(view) {
     if (!view.profile.hasCauses) return;
     byId("causes-card").hidden = false;
-    byId("code").classList.add("with-causes");
     pointAtCaches(view, byId("cause-bars"), ({ target }) => {
         const row = target instanceof Element ? target.closest("li") : null;
         return row ? cachesBySize(view)[Number(row.dataset.place)] : undefined;

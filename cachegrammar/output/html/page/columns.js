@@ -1,7 +1,7 @@
 // The columns of the function table, and how each draws its cell.
 import { CAUSES } from "./causes.js";
 import { ratio } from "./counts.js";
-import { barStyle, element, shape } from "./dom.js";
+import { barStyle, element, scopedName, shape } from "./dom.js";
 import { formatCount, formatFile, formatPercent } from "./format.js";
 import { polylinePoints } from "./plot.js";
 import { cachesWith, hasWritebacks, sweepOf } from "./profile.js";
@@ -22,7 +22,7 @@ const NAME_COLUMN = {
     kind: "function",
     key: "name",
     content: ({ subject: { name, shortName, path } }) => [
-        element("span", { class: "name", title: name }, [shortName]),
+        element("span", { class: "name scoped", title: name }, scopedName(shortName)),
         element("small", { class: "name", title: path }, [formatFile(path)]),
     ],
 };
@@ -100,17 +100,18 @@ function sparkColumn({ profile, choice }, caches) {
  */
 export function functionColumns(view) {
     const { cache } = view.choice;
+    const hasCallGraph = view.profile.tree.nodes.length > 0;
     const sizes = cachesWith(sweepOf(view.profile, cache), { ways: cache.ways });
     return [
         NAME_COLUMN,
         countColumn("Misses", "misses"),
-        ...(view.profile.tree.nodes.length > 0 ? [INCLUSIVE_COLUMN] : []),
+        ...(hasCallGraph ? [INCLUSIVE_COLUMN] : []),
         ...(view.profile.hasCauses
             ? [...CAUSES.map(({ title, key }) => countColumn(title, key)), RATE_COLUMN]
             : [
                   shareColumn(view.total(cache).misses),
                   RATE_COLUMN,
-                  countColumn("Accesses", "accesses"),
+                  ...(hasCallGraph ? [] : [countColumn("Accesses", "accesses")]),
               ]),
         ...(view.profile.hasPseudonyms ? [countColumn("Pseudonyms", "pseudonyms")] : []),
         ...(hasWritebacks(view.profile, cache) ? [countColumn("Write-backs", "writebacks")] : []),

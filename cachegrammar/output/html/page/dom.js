@@ -84,6 +84,21 @@ export function tableRow(figures, text) {
     return element("tr", {}, [...cells, element("td", { class: "text" }, [text])]);
 }
 
+/**
+ * For an element of class "scoped". Where room is short, the scope is cut before the name itself.
+ * @param {string} name
+ */
+export function scopedName(name) {
+    let [split, depth] = [0, 0];
+    for (const { 0: token, index } of name.matchAll(/::|->|[<>()]/g)) {
+        if (token === "::" && depth === 0) split = index + token.length;
+        depth += +"<(".includes(token) - +">)".includes(token);
+    }
+    return [name.slice(0, split), name.slice(split)]
+        .filter(Boolean)
+        .map((part) => element("span", {}, [part]));
+}
+
 /** @param {number} fraction how much of an element of class "bar" is filled */
 export function barStyle(fraction) {
     return `--share: ${(fraction * 100).toFixed(1)}%`;

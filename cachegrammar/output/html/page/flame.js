@@ -1,6 +1,6 @@
 // The flame graph: each function is as wide as its misses, below the one that called it.
 import { ratio } from "./counts.js";
-import { byId, element } from "./dom.js";
+import { byId, element, scopedName } from "./dom.js";
 import { formatCount, formatPercent } from "./format.js";
 
 const FLAME_ROW_HEIGHT = 20;
@@ -66,13 +66,13 @@ export class FlameGraph {
             "button",
             {
                 type: "button",
-                class: "name",
+                class: "name scoped",
                 title: `${subject?.name ?? "all"}\n${formatCount(total[place])} misses, ${share}\n${formatCount(own[place])} of them its own`,
                 "aria-pressed": subject !== null && subject === this.#view.choice.scope,
                 "data-place": place,
                 style: `top: ${depth * FLAME_ROW_HEIGHT}px; left: ${100 * left}%; width: ${100 * width}%; background: var(--heat-${shade})`,
             },
-            [subject?.shortName ?? "all"],
+            scopedName(subject?.shortName ?? "all"),
         );
         frame.addEventListener("click", () => {
             this.#zoom = node;

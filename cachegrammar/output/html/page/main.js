@@ -27,6 +27,12 @@ function showNotice(text) {
  */
 function mountCode(view) {
     const tree = new CallTree(view.profile);
+    const { functions, hasCauses } = view.profile;
+    byId("code").classList.toggle(
+        "wide-table",
+        hasCauses || functions.some(({ shortName }) => shortName.includes("::")),
+    );
+    new FlameGraph(view, tree);
     const variables = new VariableTables(view);
     const source = new SourcePane(view, (subject, path) => variables.linksOf(subject, path));
     variables.onLineChosen = ({ subject, path, line }) => {
@@ -36,8 +42,8 @@ function mountCode(view) {
     /** @type {import("./profile.js").ProgramFunction | undefined} */
     let first;
     const drawFunction = () => {
-        source.draw(view.choice.scope ?? first);
         drawCalls(view, tree, view.choice.scope ?? first);
+        source.draw(view.choice.scope ?? first); // last, as it scrolls by the room that is left
     };
     new FunctionTable(view, tree, (subject) => {
         if (subject === first) return;
@@ -45,7 +51,6 @@ function mountCode(view) {
         drawFunction();
     });
     view.watch(drawFunction);
-    new FlameGraph(view, tree);
 }
 
 /** @param {import("./profile.js").Profile} profile */

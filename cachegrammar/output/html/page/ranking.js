@@ -17,12 +17,12 @@
  * @returns {Ranked[]}
  */
 export function tallyFunctions(profile, cache, tree) {
-    const { inclusive } = tree.missesIn(cache);
+    const withCallees = tree.missesIn(cache).inclusive;
     return profile.functions
         .map((subject) => ({
             subject,
             tally: profile.counts.tally(subject.row, cache),
-            inclusive: inclusive.get(subject) ?? 0,
+            inclusive: withCallees.get(subject) ?? 0,
         }))
         .filter(
             ({ tally, inclusive }) =>
