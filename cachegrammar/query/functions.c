@@ -87,7 +87,10 @@ static const struct part *find_relative(const struct parts *parts, struct catalo
     for (uint32_t near = location ? location - 1 : 1;
          near <= location + 1 && near < catalog_location_count(catalog); near += 2) {
         const struct part neighbour = part_at(catalog, near);
-        const struct part *known = neighbour.name == part.name ? find_part(parts, neighbour) : NULL;
+        const bool is_alike =
+            neighbour.name == part.name &&
+            catalog_location(catalog, near).object == catalog_location(catalog, location).object;
+        const struct part *known = is_alike ? find_part(parts, neighbour) : NULL;
         if (known)
             return known;
     }

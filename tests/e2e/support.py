@@ -14,7 +14,7 @@ from typing import Any, Mapping, Optional, Sequence, Union
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAMS = ROOT / "tests" / "programs"
 REFERENCE = {"I1": "32768,8,64", "D1": "32768,8,64", "LL": "8388608,16,64"}
-TEXT_COLUMNS = {"stream", "function", "file", "object", "path"}
+TEXT_COLUMNS = {"stream", "function", "file", "object", "path", "program"}
 TIMEOUT_SECONDS = 600
 NEWEST_SUITE = "forky"  # Debian's testing suite, whose Valgrind and QEMU move on
 

@@ -43,6 +43,16 @@ def assert_plain_call_paths(product: Product, program: Path, has_tail_calls: boo
     assert paths == expected, paths
 
 
+def assert_plain_call_graph(product: Product, profile: Path) -> None:
+    """For call_kinds.c, built with -O2."""
+    rows = {row["function"]: row for row in product.report(profile, *I1, "--inclusive")}
+    calls = {name: rows[name]["calls"]
+             for name in ("main", "recurse", "tail_call", "plain", "jump_out", "probe")}
+    assert calls == {"main": 1, "recurse": 2, "tail_call": 1, "plain": 1, "jump_out": 1, "probe": 9}
+    assert rows["probe"]["reads"] / 9 < rows["plain"]["reads"] <= rows["tail_call"]["reads"]
+    assert rows["handler"]["reads"] < rows["send"]["reads"] < rows["main"]["reads"]
+
+
 @contextmanager
 def started(product: Product, *words: Word) -> Iterator["subprocess.Popen[str]"]:
     """The tool in the background. It is killed if it outlives the block."""

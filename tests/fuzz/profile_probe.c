@@ -1,8 +1,10 @@
 #include "fuzz/profile_probe.h"
 
+#include "output/report/views.h"
 #include "profile/format.h"
+#include "query/call_tree.h"
+#include "query/calls.h"
 #include "query/extent.h"
-#include "query/groups.h"
 #include "text/text.h"
 
 #include <stdlib.h>
@@ -13,7 +15,8 @@ static void query(const struct results *results, enum grouping grouping)
 {
     static struct grid_counts whole_grid;
     const struct cache *cache = &results->caches[grouping * results->cache_count / (GROUP_ALL + 1)];
-    struct groups groups = groups_create(results, grouping, NULL);
+    struct groups groups =
+        (results->has_call_graph ? groups_for_people : groups_create)(results, grouping, NULL);
     struct counts sum = {{0}};
     for (size_t i = 0; i < groups.list.count; i++) {
         const struct group *group = &groups.list.at[i];
@@ -26,7 +29,8 @@ static void query(const struct results *results, enum grouping grouping)
         char *name = text_for_terminal(group->function);
         free(text_shorten(name, i % 8, i % 2 ? TEXT_KEEP_START : TEXT_KEEP_END));
         free(name);
-        free(callers_text(results, group, true));
+        if (grouping == GROUP_BY_PATH)
+            free(callers_text(results, group, i % 2));
     }
     if (memcmp(&sum, &cache->total, COUNTER_MISS_MARGIN * sizeof *sum.of) != 0 ||
         results_find(results, cache->stream, cache->geometry) != cache)
@@ -53,6 +57,10 @@ enum profile_fault profile_probe(const void *bytes, size_t count, bool reseal)
     struct results *results = results_adopt("probe", profile, (char *)copy);
     for (enum grouping grouping = 0; grouping <= GROUP_ALL; grouping++)
         query(results, grouping);
+    struct call_edges edges = call_edges_create(results, true);
+    struct call_tree tree = call_tree_create(results);
+    call_edges_free(&edges);
+    call_tree_free(&tree);
     results_free(results);
     return PROFILE_WHOLE;
 }

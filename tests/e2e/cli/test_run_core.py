@@ -104,7 +104,8 @@ def test_forked_and_new_programs(product, traced):
     (child,) = (name for name in files(product) if name[4:].isdigit())
     assert files(product) == ["out", child, f"{child}.exec1", "out.exec1"]
     assert 0 < product.report(child)[0]["reads"] < product.report("out")[0]["reads"]
-    assert re.findall("Profile: (.*)", result.stderr) == files(product)
+    assert re.findall("Profile: (.*)", result.stderr) == ["out", "out.exec1"]
+    assert re.findall(": misses I1 .*; wrote (.*)", result.stderr) == [f"{child}.exec1"]
 
 
 def test_a_failed_exec_is_reported_once(product, traced):
@@ -117,7 +118,7 @@ def test_a_process_that_outlives_the_run_prints_its_own_summary(product):
     result = product.command("run", CORE, "-o", "out", "sh", "-c",
                              f"(while {run_is_alive}; do :; done 2>/dev/null) &", timeout=60)
     assert result.stderr.count("Profile: out\n") == 1
-    assert len(re.findall(r"Next: cachegrammar report out\.\d+", result.stderr)) == 1
+    assert len(re.findall(r"sh: misses .*; wrote out\.\d+", result.stderr)) == 1
 
 
 @pytest.mark.parametrize("options", [

@@ -12,6 +12,8 @@ from profile_builder import (D1, GRIDS, I1, LL, Cache, Grid, Profile, Site, flat
 
 # Counts pass 2^32, where JavaScript's bit operators end.
 PROFILE = random_profile(seed=5, site_count=40, scale=1 << 40)
+# Namesakes that ran one after the other would be taken for one function with inlined code.
+PROFILE.sites.sort(key=lambda entry: (entry[0].file, entry[0].function))
 FUNCTIONS = {(site.function, site.file) for site, _ in PROFILE.sites}
 
 
@@ -157,6 +159,11 @@ def test_heat_map_labels_and_shades_every_cache(page):
     assert [float(label) / 100 for label, _ in cells] == pytest.approx(rates, rel=0.05)
     shades = [number(shade) for _, (_, shade) in sorted(zip(rates, cells))]
     assert shades == sorted(shades) and (shades[0], shades[-1]) == (0, 9)
+
+
+def test_heat_map_gives_each_caches_size(page):
+    sizes = page.each("#heat tbody td", "getComputedStyle(node, '::after').content")
+    assert sizes == [f'"{cache.size >> 10}K"' for cache in sweep(D1)]
 
 
 def test_pointing_describes_a_cache_and_clicking_chooses_it(page):

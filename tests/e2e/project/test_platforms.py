@@ -15,7 +15,7 @@ from parity import (GZIP_ARGUMENTS, WIDE_SWEEP, assert_instructions_are_callgrin
                     cache)
 from record_support import assert_model_replays, assert_replays, record
 from support import NEWEST_SUITE, PROGRAMS, REFERENCE, ROOT, Product, run
-from tool_support import I1, assert_plain_call_paths, by_function
+from tool_support import I1, assert_plain_call_graph, assert_plain_call_paths, by_function
 from variable_support import assert_owners
 
 pytestmark = pytest.mark.platforms
@@ -167,6 +167,7 @@ def test_call_paths_and_toggles(product_for, compile_program, name):
     product = product_for(name)
     program = compile_for(name, compile_program, "call_kinds.c", "-O2")
     assert_plain_call_paths(product, program)
+    assert_plain_call_graph(product, product.profile("--call-graph=yes", program))
     counted = by_function(product, product.profile("--toggle-collect=recurse", program), I1)
     assert "probe" in counted and "recurse" in counted and "main" not in counted
     product.environment["VALGRIND_OPTS"] = "--vex-guest-chase=yes"  # which hides direct calls

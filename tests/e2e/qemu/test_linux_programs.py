@@ -5,7 +5,7 @@ import signal
 import pytest
 
 from record_support import SMALL_SWEEP, assert_replays
-from tool_support import assert_plain_call_paths
+from tool_support import assert_plain_call_graph, assert_plain_call_paths
 
 pytestmark = pytest.mark.platforms
 
@@ -45,6 +45,15 @@ def test_streams_names_and_variables(product, program):
     assert [row["variable"] for row in stack if row["reads"]] == ["stack"]
     # An instruction that is decoded wrongly would seem to be interrupted.
     assert [path for path in names(product, "path") if "(signal)" in path] == []
+
+
+@pytest.mark.parametrize("build", BUILDS)
+def test_the_call_graph(product, compile_program, build):
+    triplet, *flags = BUILDS[build]
+    profile(product, "--call-graph=yes", "--record=rec", *SMALL_SWEEP,
+            compile_program("call_kinds.c", "-O2", *flags, compiler=f"{triplet}-gcc"))
+    assert_plain_call_graph(product, "profile")
+    assert_replays(product, "rec", "profile")
 
 
 def test_threads(product, program):

@@ -68,6 +68,20 @@ def test_sets_can_beat_a_fully_associative_cache(product):
     assert "85.7% capacity" in text
 
 
+def test_listings_and_changes_have_the_causes(product):
+    """Three lines in turn are as above; two fit, and have only their first misses."""
+    old, new = (analysed(product, name, [Access("r", 16 * line) for line in lines * 10])
+                for name, lines in (("old", [0, 1]), ("new", [0, 1, 2])))
+    cache = ["--stream=D", "--cache=32,1,16"]
+    for view in [], ["--by=function"]:
+        [row] = product.csv("diff", old, new, *cache, *view)
+        assert [row[f"{cause}_change"] for cause in CAUSES] == [1, 27, -9]
+    assert product.command("diff", old, new, *cache).stdout.count("  +1       +27        -9") == 2
+    listing = product.command("report", new, *cache, "--annotate=*").stdout.splitlines()
+    assert [line.split()[:4] for line in listing[-2:]] == [["misses", *CAUSES],
+                                                           ["21", "3", "27", "-9"]]
+
+
 def test_merged_profiles_add_their_causes_and_curves(product):
     parts = [analysed(product, "a", scattered(2, 300)), analysed(product, "b", scattered(3, 900))]
     product.command("merge", *parts * 5, "-o", "sum")

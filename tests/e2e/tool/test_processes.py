@@ -111,3 +111,30 @@ def test_a_pipe_gets_one_profile_and_children_get_files(product, program):
 def test_dev_null_takes_every_profile(product, program):
     run_to(product, "/dev/null", "--trace-children=yes", program, "exec", program, "fork")
     assert profiles(product) == []
+
+
+def test_each_child_gets_one_line_and_a_sum_tells_programs_apart(product):
+    result = product.command("run", "-o", "out", "--trace-children=yes", "sh", "-c",
+                             "cat /dev/null; cat /dev/null; ls none; :")
+    first = re.match(r"==\d+==", result.stderr)[0]
+    lines = [line for line in result.stderr.splitlines() if re.match(f"(?!{first})==", line)]
+    children = [re.fullmatch(r"==\d+== (\w+): misses I1 .*, D1 ([\d,]+), LL .*; wrote (\S+)", line)
+                for line in lines]
+    assert [child[1] for child in children] == ["cat", "cat", "ls"]
+    assert "ended by exit status 2" in lines[2] and "--by=program" in result.stderr
+
+    def misses(profile, *options):
+        return {row.get("program"): row["read_misses"] + row["write_misses"]
+                for row in product.report(profile, *D1, *options)}
+
+    own = [misses(child[3])[None] for child in children]
+    assert own == [int(child[2].replace(",", "")) for child in children]
+    product.command("merge", children[0][3], children[1][3], "-o", "cats")
+    assert (product.directory / "cats").read_bytes().startswith(b"cachegrammar profile 1")
+    product.command("merge", "out", children[2][3], "-o", "others")
+    product.command("merge", "others", "cats", "-o", "all")
+    assert misses("all", "--by=program") == {"cat": own[0] + own[1], "ls": own[2],
+                                             "sh": misses("out")[None]}
+    assert misses("all", "--program=l*") == {None: own[2]}
+    changes = product.csv("diff", "others", "all", *D1, "--by=program")
+    assert (changes[0]["program"], changes[0]["miss_change"]) == ("cat", own[0] + own[1])

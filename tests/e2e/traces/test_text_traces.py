@@ -114,7 +114,7 @@ def test_a_bad_line_is_named(product, data, number, cause):
     (b"BZh51AY&SY", "the bzip2 data is"),
     (b"\x04\x22M\x18", "lz4 -dc"),
     (b"ReTrace\4", "create it as text"),
-    (b"cachegrammar recording 5\n", "newer cachegrammar"),
+    (b"cachegrammar recording 7\n", "newer cachegrammar"),
     ("0 10\n0 2".encode("utf-16")[:-1], "within a character"),
     (gzip.compress(b"0 10\n", mtime=0)[:-8] + bytes(8), "gzip data is damaged"),
     (gzip.compress(b"0 10\n", mtime=0) + b"0 20\n", "gzip data is damaged"),

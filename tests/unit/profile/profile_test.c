@@ -51,11 +51,14 @@ static bool write_sites(profile_sink *sink, void *context, uint32_t sites, uint3
     struct catalog *catalog = catalog_create();
     uint32_t name = catalog_add_name(catalog, "main");
     uint32_t location = catalog_add_location(catalog, (struct location){0, name, name, .line = 12});
-    uint32_t path = catalog_add_path(catalog, (struct path){.caller = name});
-    struct profile_writer *writer = profile_writer_begin(PROFILE_EXTENDED, sink, context);
+    uint32_t path = catalog_add_path(catalog, (struct path){name, 0, location, location, true});
+    location = catalog_add_location(catalog, (struct location){name, 0, 0, 64, location});
+    struct profile_writer *writer = profile_writer_begin(PROFILE_CALLS, sink, context);
     profile_writer_property(writer, "command", "./app");
+    profile_writer_property(writer, "call-graph", "yes");
     const struct geometry reference[STREAM_COUNT] = {[STREAM_D] = {96 * 3 * 32, 3, 32}};
     profile_writer_layout(writer, grids, grid_count, reference, catalog);
+    profile_writer_program(writer, name);
     for (uint32_t site = 0; site < sites; site++) {
         uint64_t cells[GRID_MAX_CELLS];
         make_cells(site, cells, grid_cells(&grids[site % grid_count]));
@@ -66,6 +69,7 @@ static bool write_sites(profile_sink *sink, void *context, uint32_t sites, uint3
     for (uint32_t grid = 0; grid < grid_count; grid++)
         profile_writer_curve(
             writer, &(struct curve){grids[grid].stream, grids[grid].line_bytes, {points, 2, 2}});
+    profile_writer_calls(writer, (uint64_t[]){0, 5}, 2);
     catalog_destroy(catalog);
     return profile_writer_end(writer);
 }
@@ -194,10 +198,10 @@ Test(catalog, stores_each_entry_once_and_never_moves_a_name)
         for (uint32_t i = 1; i < 3000; i++) {
             char *name = NULL;
             cr_assert_gt(asprintf(&name, "%*u", i == 7 ? 100000 : 50, i), 0);
-            cr_assert(catalog_add_name(catalog, name) == i &&
-                      !strcmp(catalog_name(catalog, i), name) &&
-                      catalog_add_location(catalog, (struct location){0, 0, i / 2, .line = i % 2}) == i &&
-                      catalog_add_path(catalog, (struct path){.outer = i - 1}) == i);
+            cr_assert(
+                catalog_add_name(catalog, name) == i && !strcmp(catalog_name(catalog, i), name) &&
+                catalog_add_location(catalog, (struct location){0, 0, i / 2, .line = i % 2}) == i &&
+                catalog_add_path(catalog, (struct path){.outer = i - 1}) == i);
             free(name);
         }
     cr_assert_eq(catalog_add_name(catalog, "???"), 0);

@@ -187,9 +187,10 @@ static struct run *make_run(uint64_t seed, uint32_t turns, uint32_t longest, boo
     run->catalog = catalog_create();
     uint32_t name = catalog_add_name(run->catalog, "f<\xff\n>");
     for (uint32_t i = 1; i < LOCATIONS; i++)
-        catalog_add_location(run->catalog, (struct location){name, i % 2, 0, UINT32_MAX / i});
+        catalog_add_location(run->catalog,
+                             (struct location){name, i % 2, 0, .line = UINT32_MAX / i});
     for (uint32_t i = 1; i < PATHS; i++)
-        catalog_add_path(run->catalog, (struct path){name, i - 1});
+        catalog_add_path(run->catalog, (struct path){name, .outer = i - 1});
     struct compressor *compressor =
         compressor_create(RECORDING_WITH_LISTS, append, &run->recording);
     run->encoder =
