@@ -87,10 +87,7 @@ static const struct part *find_relative(const struct parts *parts, struct catalo
     for (uint32_t near = location ? location - 1 : 1;
          near <= location + 1 && near < catalog_location_count(catalog); near += 2) {
         const struct part neighbour = part_at(catalog, near);
-        const bool is_alike =
-            neighbour.name == part.name &&
-            catalog_location(catalog, near).object == catalog_location(catalog, location).object;
-        const struct part *known = is_alike ? find_part(parts, neighbour) : NULL;
+        const struct part *known = neighbour.name == part.name ? find_part(parts, neighbour) : NULL;
         if (known)
             return known;
     }
@@ -104,12 +101,13 @@ static uint32_t place_part(struct functions *functions, struct parts *parts,
     const struct part *known = find_part(parts, part);
     if (known)
         return known->function;
+    const char *object = catalog_name(catalog, catalog_location(catalog, location).object);
     known = parts->are_apart ? NULL : find_relative(parts, catalog, location, part);
+    if (known && functions->list.at[known->function].object != object)
+        known = NULL;
     part.function = known ? known->function : (uint32_t)functions->list.count;
     if (!known)
-        *ARRAY_PUSH(functions->list) =
-            (struct function){part.name, part.name, part.file,
-                              catalog_name(catalog, catalog_location(catalog, location).object)};
+        *ARRAY_PUSH(functions->list) = (struct function){part.name, part.name, part.file, object};
     const char **home = &functions->list.at[part.function].file;
     if (*home == catalog_name(catalog, 0) ||
         (is_compiled_alone(part.file) && !is_compiled_alone(*home)))

@@ -128,11 +128,20 @@ uint32_t names_outermost(uint32_t location)
     return location;
 }
 
-uint32_t names_as_caller(struct location location)
+uint32_t names_for_people(struct location location)
 {
     if (location.function || !location.object)
         return location.function;
     text_cut(&scratch, 0);
-    text_add(&scratch, "??? (%s)", VG_(basename)(catalog_name(catalog, location.object)));
+    text_add(&scratch, "??? (%s", VG_(basename)(catalog_name(catalog, location.object)));
+    if (location_is_stripped(location) && location.line)
+        text_add(&scratch, "+0x%x", location.line);
+    text_add(&scratch, ")");
     return add_name(text_string(&scratch));
+}
+
+uint32_t names_as_caller(struct location location)
+{
+    location.line = 0;
+    return names_for_people(location);
 }

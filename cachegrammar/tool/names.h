@@ -31,4 +31,7 @@ uint32_t names_outermost(uint32_t location);
 /* The name that a location has in a call path. */
 uint32_t names_as_caller(struct location location);
 
+/* The same, but stripped code has its address, as in a report. */
+uint32_t names_for_people(struct location location);
+
 #endif

@@ -36,7 +36,7 @@ static void add_site(struct totals *totals, const struct engine *engine, uint32_
 
 static struct function_totals *function_of(struct totals *totals, struct site site)
 {
-    size_t name = names_as_caller(catalog_location(names_catalog(), site.location));
+    size_t name = names_for_people(catalog_location(names_catalog(), site.location));
     ARRAY_RESERVE(totals->functions, name + 1);
     totals->functions.count = VG_MAX(totals->functions.count, name + 1);
     return &totals->functions.at[name];

@@ -20,7 +20,7 @@ struct totals {
     const struct grid *grids;
     uint32_t grid_count;
     struct cache_totals *cells[SWEEP_MAX_GRIDS]; /* null for a grid that is not shown */
-    ARRAY(struct function_totals) functions;     /* by names_as_caller */
+    ARRAY(struct function_totals) functions;     /* by names_for_people */
 };
 
 /* Sums the reference caches, and the I and D sweeps at one line size; with 0, all of a hierarchy's

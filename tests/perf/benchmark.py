@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Callable, Mapping
 
 from analyses import analyses, heavy_sampling, loop_sampling, miss_table, set_sampling
+from call_graph import call_graph
 from cheetah import cheetah
 from emulated import emulated
 from growth import growth
@@ -176,6 +177,7 @@ SECTIONS: dict[str, tuple[Callable[[Bench, Programs], None], list[str]]] = {
     "models": (models, [*STANDARD]),
     "chips": (chips, [*STANDARD]),
     "chip-features": (chip_features, [*STANDARD]),
+    "call-graph": (call_graph, [*STANDARD]),
     "variables": (variables, [*STANDARD]),
     "place": (place, [*STANDARD]),
     "qemu": (emulated, ["matmul", "fir", "biquads", "control"]),

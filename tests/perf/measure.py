@@ -54,9 +54,9 @@ class Bench:
         return ["valgrind", "--tool=cachegrammar", f"--cachegrammar-out-file={self.profile}",
                 *options, *program]
 
-    def cachegrind(self, program: Command) -> Command:
-        return ["valgrind", "--tool=cachegrind", "--cache-sim=yes", *REFERENCE,
-                f"--cachegrind-out-file={self.directory / 'cachegrind.out'}", *program]
+    def cachegrind(self, program: Command, tool: str = "cachegrind") -> Command:
+        return ["valgrind", f"--tool={tool}", "--cache-sim=yes", *REFERENCE,
+                f"--{tool}-out-file={self.directory / 'cachegrind.out'}", *program]
 
     def once(self, command: Command) -> Measure:
         """GNU time takes the peak: a child of this process would inherit this process's."""
