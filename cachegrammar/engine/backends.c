@@ -79,7 +79,8 @@ static void add_hierarchy(struct backends *backends, const struct setup *setup,
     const struct parts parts = {model, grids, count,
                                 setup->tuning.spread == CHOICE_AUTO
                                     ? setup->tuning.has_spreading_cores
-                                    : setup->tuning.spread == CHOICE_ALWAYS};
+                                    : setup->tuning.spread == CHOICE_ALWAYS,
+                                kernel_choose(setup->tuning.rows)->draw};
     for (uint32_t part = 0; part <= PART_WHOLE; part++) {
         struct backend *own = parts_create(parts, part);
         struct backend *seeded = parts_create_seeded(parts, part);

@@ -300,7 +300,7 @@ ALWAYS_INLINE void run(struct bank *bank, enum policy policy, struct bank_tallie
     for (uint64_t missed = 0; touch < end;) {
         const size_t count = smaller((uint32_t)(end - touch), DRAWS_ASSURED);
         for (uint32_t i = 0; policy == POLICY_RANDOM && i < bank->plan->count; i++)
-            draws_assure(&bank->caches[i].draws, &bank->caches[i].order);
+            draws_assure(&bank->caches[i].draws, &bank->caches[i].order, bank->plan->draw);
         uint32_t places[DRAWS_ASSURED];
         find_places(bank, touch, count, places);
         const struct stretch stretch = {touch, places, count};

@@ -21,6 +21,7 @@ enum {
 struct bank_plan {
     struct cache_model model; /* of the hierarchy's own cache */
     uint64_t random_state;
+    draw_loop *draw;
     struct geometry caches[BANK_MAX_CACHES];
     uint32_t count;
     const uint64_t *bypassing; /* null, or for each site a bit for each cache that it goes past */

@@ -140,7 +140,7 @@ bool bank_backend_suits(const struct model *model, enum stream stream, uint32_t 
 
 struct backend *bank_backend_create(const struct model *model, enum stream stream,
                                     const struct geometry *caches, uint32_t count,
-                                    bool reports_losses)
+                                    bool reports_losses, draw_loop *draw)
 {
     static const struct backend_kind kind = {.open = open_bank,
                                              .close = close_bank,
@@ -154,7 +154,7 @@ struct backend *bank_backend_create(const struct model *model, enum stream strea
                                              .mark_debtors = mark_debtors};
     struct bank_backend *self = host_alloc(sizeof *self);
     self->plan = (struct bank_plan){model->caches[stream], model_random_state(model->seed, stream),
-                                    .count = count};
+                                    draw, .count = count};
     self->reports_losses = reports_losses;
     self->backend = (struct backend){&kind,
                                      FORM_BYTES,

@@ -11,7 +11,7 @@ bool bank_backend_suits(const struct model *model, enum stream stream, uint32_t 
 /* Takes 1 to BANK_MAX_CACHES. With `reports_losses`, it does so for the model's own among them. */
 struct backend *bank_backend_create(const struct model *model, enum stream stream,
                                     const struct geometry *caches, uint32_t count,
-                                    bool reports_losses);
+                                    bool reports_losses, draw_loop *draw);
 
 /* For a bank of equal caches that different sites go past; see bank_plan. Only misses are right. */
 void bank_backend_set_bypassing(struct backend *backend, const uint64_t *by_site);

@@ -1,34 +1,26 @@
 #include "hierarchy/draws.h"
 
 enum {
-    DRAWS_AHEAD = 4 * DRAWS_ASSURED
+    DRAWS_AHEAD = DRAWS_ASSURED + DRAWS_AT_ONCE
 };
 
-ALWAYS_INLINE void draw(uint8_t *way, const uint8_t *end, struct order *order, uint32_t ways)
-{
-    uint64_t state = order->random_state;
-#pragma GCC unroll 4
-    for (; way < end; way++)
-        *way = (uint8_t)random_victim(&state, ways);
-    order->random_state = state;
-}
-
-void draws_top_up(struct draws *draws, struct order *order)
+void draws_top_up(struct draws *draws, struct order *order, draw_loop *draw)
 {
     if (!draws->end)
         draws->next = draws->end = (uint8_t *)host_alloc(DRAWS_AHEAD) + DRAWS_AHEAD;
-    uint8_t *const first = draws->end - DRAWS_AHEAD, *const end = draws->end;
-    const size_t left = (size_t)(end - draws->next);
-    draws->next = __builtin_memcpy(first, draws->next, left);
-    /* With a constant, the compiler drops a third of each draw. */
-    if (order->ways == 2)
-        draw(first + left, end, order, 2);
-    else if (order->ways == 4)
-        draw(first + left, end, order, 4);
-    else if (order->ways == 8)
-        draw(first + left, end, order, 8);
-    else if (order->ways > 1)
-        draw(first + left, end, order, order->ways);
+    uint8_t *const fresh = draws->end - DRAWS_AT_ONCE;
+    const size_t left = (size_t)(draws->end - draws->next);
+    draws->next = fresh - left;
+    if (order->ways == 1)
+        return;
+    __builtin_memcpy(fresh - DRAWS_ASSURED, draws->end - DRAWS_ASSURED, DRAWS_ASSURED);
+    if (is_power_of_two(order->ways)) {
+        draw(fresh, order->random_state, log2_of_power(order->ways));
+        order->random_state += DRAWS_AT_ONCE * RANDOM_STEP;
+        return;
+    }
+    for (size_t i = 0; i < DRAWS_AT_ONCE; i++)
+        fresh[i] = (uint8_t)random_victim(&order->random_state, order->ways);
 }
 
 void draws_free(struct draws *draws)

@@ -61,7 +61,7 @@ struct backend *parts_create(struct parts parts, uint32_t part)
         *ARRAY_PUSH(members) =
             banked ? bank_backend_create(model, stream, &caches.at[first],
                                          smaller((uint32_t)caches.count - first, BANK_MAX_CACHES),
-                                         banks_suffice(model))
+                                         banks_suffice(model), parts.draw)
                    : hierarchy_backend_of_variant(model, stream, caches.at[first]);
     struct backend *group =
         members.count ? group_create(members.at, (uint32_t)members.count) : NULL;

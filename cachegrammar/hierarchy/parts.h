@@ -7,6 +7,7 @@
 #define CACHEGRAMMAR_HIERARCHY_PARTS_H
 
 #include "front/backend.h"
+#include "hierarchy/draws.h"
 
 enum {
     PARTS_OF_STREAM = 2,
@@ -18,6 +19,7 @@ struct parts {
     const struct grid *grids; /* of variants_grids */
     uint32_t grid_count;
     bool may_halve;
+    draw_loop *draw;
 };
 
 uint32_t parts_counting(struct parts parts, uint32_t grid);

@@ -163,12 +163,12 @@ static void add_stripped(struct trials *trials, struct backend *inner)
     trials->backends[trials->backend_count++] = backend;
 }
 
-static void add_bank(struct trials *trials, enum stream stream, uint32_t count)
+static void add_bank(struct trials *trials, enum stream stream, uint32_t count, draw_loop *draw)
 {
     struct geometry caches[TRIALS_MAX];
     for (uint32_t i = 0; i < TRIALS_MAX; i++)
         caches[i] = trials->model->caches[stream].geometry;
-    struct backend *bank = bank_backend_create(trials->model, stream, caches, count, false);
+    struct backend *bank = bank_backend_create(trials->model, stream, caches, count, false, draw);
     bank_backend_set_bypassing(bank, trials->bypassing);
     trials->counting[trials->backend_count] = bank;
     add_stripped(trials, bank);
@@ -201,8 +201,8 @@ bool trials_are_banked(const struct model *model)
     return true;
 }
 
-void trials_init(struct trials *trials, const struct model *model, const uint64_t *bypassing,
-                 uint32_t variable_count, uint32_t trial_count)
+void trials_init(struct trials *trials, const struct model *model, draw_loop *draw,
+                 const uint64_t *bypassing, uint32_t variable_count, uint32_t trial_count)
 {
     *trials = (struct trials){.model = model,
                               .is_banked = trials_are_banked(model),
@@ -214,7 +214,7 @@ void trials_init(struct trials *trials, const struct model *model, const uint64_
         add_hierarchies(trials, trial_count);
     for (enum stream stream = 0; trials->is_banked && stream < STREAM_COUNT; stream++)
         if (is_first_level(model, stream))
-            add_bank(trials, stream, trial_count);
+            add_bank(trials, stream, trial_count, draw);
 }
 
 void trials_free(struct trials *trials)

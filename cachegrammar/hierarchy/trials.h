@@ -4,6 +4,7 @@
 #define CACHEGRAMMAR_HIERARCHY_TRIALS_H
 
 #include "front/backend.h"
+#include "hierarchy/draws.h"
 
 enum {
     TRIALS_MAX = 64
@@ -27,8 +28,8 @@ struct trials {
 bool trials_are_banked(const struct model *model);
 
 /* `bypassing` has for each variable a bit for each trial. `trials` must stay where it is. */
-void trials_init(struct trials *trials, const struct model *model, const uint64_t *bypassing,
-                 uint32_t variable_count, uint32_t trial_count);
+void trials_init(struct trials *trials, const struct model *model, draw_loop *draw,
+                 const uint64_t *bypassing, uint32_t variable_count, uint32_t trial_count);
 void trials_free(struct trials *trials);
 
 /* Of its data and code together; a measure of the work, as fetches within a line count as one. */

@@ -5,6 +5,7 @@
 
 #include "forest/kernel.h"
 #include "front/kernel.h"
+#include "hierarchy/draws.h"
 #include "stacks/lru_stack.h"
 
 struct kernel {
@@ -12,6 +13,7 @@ struct kernel {
     struct front_kernel front;
     struct forest_kernel forest;
     lru_stack_loop *lru_stack;
+    draw_loop *draw;
 };
 
 #if defined(__x86_64__) || defined(__i386__)

@@ -8,6 +8,7 @@
 #include "placement/search.h"
 
 #include "hierarchy/trials.h"
+#include "kernels/choice.h"
 #include "text/messages.h"
 
 #include <stdlib.h>
@@ -43,8 +44,9 @@ struct search {
 
 static struct engine *replay_trials(struct search *search, struct trials *trials, uint32_t count)
 {
-    trials_init(trials, &search->request.setup.model, search->bypassing, search->variable_count,
-                count);
+    trials_init(trials, &search->request.setup.model,
+                kernel_choose(search->request.setup.tuning.rows)->draw, search->bypassing,
+                search->variable_count, count);
     struct engine_request request = search->request;
     request.backends = trials->backends;
     request.backend_count = trials->backend_count;

@@ -65,6 +65,8 @@ MUTATIONS = {
         "other.grid.first_sets"),
     "refilled line still dirty in a bank": (
         VARIANTS, "hierarchy/bank.c", "state->dirty &= ~absent;", ""),
+    "random victims drawn twice": (
+        VARIANTS, "hierarchy/draws.c", "order->random_state += DRAWS_AT_ONCE * RANDOM_STEP;", ""),
     "dirty bits dropped when a bank renumbers": (
         RENUMBERING, "hierarchy/bank.c",
         "bank->index.blocks.at[place] = old->blocks.at[old_place];", ""),
