@@ -30,6 +30,7 @@ struct revision {
     uint64_t left[PHASE_DONE], seen;
     uint64_t context; /* of the inner source */
     ARRAY(struct old_stop) stops;
+    ARRAY(uint32_t) locations; /* the new number of each */
     struct arena steps;
     char *fault;
 };
@@ -39,18 +40,22 @@ static uint32_t copy_name(const struct revision *self, uint32_t name)
     return catalog_add_name(self->weaver->atlas.catalog, catalog_name(self->known, name));
 }
 
-static uint32_t copy_location(const struct revision *self, uint32_t number)
+static uint32_t copy_location(struct revision *self, uint32_t number)
 {
-    struct location location = catalog_location(self->known, number);
-    location.object = copy_name(self, location.object);
-    location.file = copy_name(self, location.file);
-    location.function = copy_name(self, location.function);
-    location.inlined_at = location.inlined_at ? copy_location(self, location.inlined_at) : 0;
-    return catalog_add_location(self->weaver->atlas.catalog, location);
+    while (self->locations.count <= number) {
+        struct location location = catalog_location(self->known, (uint32_t)self->locations.count);
+        location.object = copy_name(self, location.object);
+        location.file = copy_name(self, location.file);
+        location.function = copy_name(self, location.function);
+        location.inlined_at = location.inlined_at ? self->locations.at[location.inlined_at] : 0;
+        const uint32_t copy = catalog_add_location(self->weaver->atlas.catalog, location);
+        *ARRAY_PUSH(self->locations) = copy;
+    }
+    return self->locations.at[number];
 }
 
 /* Paths and variables are copied in their order, and so keep their numbers. */
-static void copy_paths(const struct revision *self)
+static void copy_paths(struct revision *self)
 {
     struct catalog *catalog = self->weaver->atlas.catalog;
     while (catalog_path_count(catalog) < catalog_path_count(self->known)) {
@@ -214,6 +219,7 @@ static void destroy(struct source *source)
 {
     struct revision *self = (struct revision *)source;
     ARRAY_FREE(self->stops);
+    ARRAY_FREE(self->locations);
     arena_free(&self->steps);
     free(self->fault);
     free(self);

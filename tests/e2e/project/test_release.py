@@ -1,7 +1,7 @@
 """Files that earlier releases wrote still give the statuses and output that they gave then.
 
-Each tests/data/release-VERSION has the files, what that release made of them, and pin.py, which
-tells how. A later release may add JSON members and trailing CSV columns, and give its own version.
+Each tests/data/release-VERSION has the files and what that release made of them, as pin.py wrote
+it. A later release may add JSON members and trailing CSV columns, and give its own version.
 It may correct a preset, add presets, and reword their sources.
 Messages, and tables for people to read, are not pinned."""
 
