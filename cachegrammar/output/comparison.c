@@ -175,7 +175,7 @@ static void print_pairs(const struct comparison *comparison, const struct pairs 
                                            writeback_change(pairs->list.at[changed].counts)))
         changed++;
     printf("\n%s (%s) by %s%s%s\n", level_name(cache->stream), units_cache(cache->geometry).text,
-           noun.text, comparison->selection.filter.is_inclusive ? ", with all that it calls" : "",
+           noun.text, comparison->selection.filter.is_inclusive ? ", inclusive" : "",
            changed ? "" : ": no change");
     if (!changed)
         return;

@@ -56,6 +56,7 @@ struct call_edges call_edges_create(const struct results *results, bool with_sit
 {
     const struct profile *profile = &results->profile;
     struct call_edges edges = {0};
+    ARRAY_RESERVE(edges.list, 1);
     for (uint32_t path = 1; path < profile->calls.count; path++) {
         const struct path call = catalog_path(profile->catalog, path);
         if (profile->calls.at[path] && call.callee)

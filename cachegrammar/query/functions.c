@@ -183,6 +183,7 @@ static void shorten_names(struct functions *functions, struct catalog *catalog)
 void functions_fill(struct functions *functions, struct catalog *catalog, bool names_inlined)
 {
     struct parts parts = {.are_apart = names_inlined};
+    ARRAY_RESERVE(parts.list, 1);
     functions->by_location =
         allocate(catalog_location_count(catalog), sizeof *functions->by_location);
     for (uint32_t location = 0; location < catalog_location_count(catalog); location++)

@@ -4,7 +4,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#define FUNCTION __attribute__((noinline, noipa)) void
+#define FUNCTION __attribute__((noinline)) void
 #define NO_TAIL_CALL() __asm__ volatile("")
 
 enum {

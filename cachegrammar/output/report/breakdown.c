@@ -271,7 +271,7 @@ void breakdown_print_text(const struct report *report, const struct cache_list *
         text_print("%s (%s) by %s%s: %s misses", level_name(cache->stream),
                    units_cache(cache->geometry).text, layouts[report->grouping].noun,
                    report->selection.filter.is_inclusive && report->grouping <= GROUP_BY_FILE
-                       ? ", with all that it calls"
+                       ? ", inclusive"
                        : "",
                    units_count(counts_misses(&cache->total)).text);
         print_table(report, &groups, cache);

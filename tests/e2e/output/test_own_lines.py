@@ -151,7 +151,8 @@ def test_a_page_without_a_call_graph_has_none(browser, make_page):
 
 def test_the_page_compares_two_profiles(product, browser):
     def rows(name):
-        return [list(row.values()) for row in browser.table(f"#{name} thead tr", f"#{name} tbody tr")]
+        return [list(row.values())
+                for row in browser.table(f"#{name} thead tr", f"#{name} tbody tr")]
 
     for name, counts in {"old": {"same": 5, "grown": 100, "<gone>": 30},
                          "new": {"same": 5, "grown": 150, "added": 7}}.items():
