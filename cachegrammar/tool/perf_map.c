@@ -31,7 +31,7 @@ static const char *take_hexadecimal(const char *text, uint64_t *number)
 static void take_line(void)
 {
     uint64_t start, bytes;
-    if (map.line.bytes.count && map.line.bytes.at[map.line.bytes.count - 1] == '\r')
+    while (map.line.bytes.count && VG_(isspace)(map.line.bytes.at[map.line.bytes.count - 1]))
         text_cut(&map.line, map.line.bytes.count - 1);
     const char *name = take_hexadecimal(take_hexadecimal(text_string(&map.line), &start), &bytes);
     if (*name && bytes && start + bytes > start) {

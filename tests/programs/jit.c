@@ -14,7 +14,7 @@ int main(void)
     FILE *map = fopen(path, "w");
     if (code == MAP_FAILED || !map)
         return 1;
-    const char *const names[] = {NULL, "JS:*first app.js:1:2", "second <b>\r"};
+    const char *const names[] = {NULL, "JS:*first app.js:1:2", "second <b> \r"};
     for (size_t version = 0; version < 3; version++) {
         memset(code, 0x90, version); /* nop */
         code[version] = 0xc3;        /* ret */
