@@ -4,6 +4,7 @@
 #include "tool/call_sites.h"
 #include "tool/ir.h"
 #include "tool/names.h"
+#include "tool/options.h"
 
 static Int bytes_of(const IRSB *out, const IRExpr *value)
 {
@@ -122,7 +123,10 @@ static void start_instruction(struct translation *translation, IRStmt *mark)
     IRSB *out = translation->sites.out;
     Addr address = mark->Ist.IMark.addr;
     UInt bytes = mark->Ist.IMark.len ? mark->Ist.IMark.len : VG_MIN_INSTR_SZB; /* 0: undecodable */
-    uint32_t location = names_locate(&translation->names, address, bytes);
+    /* A Thumb symbol begins one byte into its code. Cachegrind ignores that, but a call graph would
+     * then have calls that were never made. */
+    const Addr named = options.setup.has_call_graph ? address + mark->Ist.IMark.delta : address;
+    uint32_t location = names_locate(&translation->names, named, bytes);
     call_sites_start_instruction(&translation->sites, mark, &translation->names);
     block_fetch(out, address, bytes, location);
 }

@@ -191,7 +191,7 @@ def assert_shows_sweep_and_functions(text, function):
 def test_quickstart_leaves_redirected_output_alone(quickstart, tmp_path):
     result = run(*quickstart, "gzip", "-c", ROOT / "COPYING", cwd=tmp_path, text=False)
     assert gzip.decompress(result.stdout) == (ROOT / "COPYING").read_bytes()
-    assert_shows_sweep_and_functions(result.stderr.decode(), "(gzip)")
+    assert_shows_sweep_and_functions(result.stderr.decode(), "(gzip+0x")
 
 
 def test_quickstart_shows_only_text_on_a_terminal(quickstart, tmp_path):
@@ -201,7 +201,7 @@ def test_quickstart_shows_only_text_on_a_terminal(quickstart, tmp_path):
 
     screen = on_terminal("gzip", "-c", ROOT / "COPYING")
     assert b"\x1f\x8b" not in screen and b"\0" not in screen
-    assert_shows_sweep_and_functions(screen.decode(), "(gzip)")
+    assert_shows_sweep_and_functions(screen.decode(), "(gzip+0x")
     assert b"\r\n1041\r\n1042\r\n1043\r\n" in on_terminal("seq", "1041", "1043")
 
 
