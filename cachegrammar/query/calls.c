@@ -77,11 +77,13 @@ void call_edges_free(struct call_edges *edges)
 
 uint64_t *calls_by_function(const struct results *results)
 {
+    const struct profile *profile = &results->profile;
     const struct functions *functions = results_functions(results);
     uint64_t *calls = allocate(functions->list.count, sizeof *calls);
-    struct call_edges edges = call_edges_create(results, false);
-    for (size_t i = 0; i < edges.list.count; i++)
-        calls[edges.list.at[i].callee - functions->list.at] += edges.list.at[i].calls;
-    call_edges_free(&edges);
+    for (uint32_t path = 1; path < profile->calls.count; path++) {
+        const uint32_t callee = catalog_path(profile->catalog, path).callee;
+        if (callee)
+            calls[functions->by_location[callee]] += profile->calls.at[path];
+    }
     return calls;
 }
