@@ -72,7 +72,7 @@ void backends_assign_in_order(struct backends *backends)
         assign(backends, i, COUNTER_FETCH_MISSES, COUNTER_WRITEBACKS, backends->all[i]);
 }
 
-static void add_hierarchy(struct backends *backends, const struct setup *setup,
+static void add_hierarchy(struct backends *backends, const struct setup *setup, draw_loop *draw,
                           const struct grid *grids, uint32_t count)
 {
     const struct model *model = &setup->model;
@@ -80,7 +80,7 @@ static void add_hierarchy(struct backends *backends, const struct setup *setup,
                                 setup->tuning.spread == CHOICE_AUTO
                                     ? setup->tuning.has_spreading_cores
                                     : setup->tuning.spread == CHOICE_ALWAYS,
-                                kernel_choose(setup->tuning.rows)->draw};
+                                draw};
     for (uint32_t part = 0; part <= PART_WHOLE; part++) {
         struct backend *own = parts_create(parts, part);
         struct backend *seeded = parts_create_seeded(parts, part);
@@ -164,7 +164,7 @@ void backends_create(struct backends *backends, const struct setup *setup, bool 
     uint32_t count = setup_grids(setup, grids);
     settings.tuning.grammar_bytes /= count;
     if (setup->is_hierarchy)
-        add_hierarchy(backends, setup, grids, count);
+        add_hierarchy(backends, setup, kernel->draw, grids, count);
     else if (setup->physical_tags)
         add_physical(backends, &setup->sweep, grids, count);
     else
