@@ -178,15 +178,16 @@ void process_end(void)
     if (!is_handed_over)
         summary_warn_of_losses(settled);
     if (options.prints && !is_handed_over) {
-        (lineage.forked ? summary_print_child
-                        : summary_print)(settled, ending_is_success() ? NULL : text_string(&ending),
-                                         is_written ? destination_path(&profile) : NULL);
+        const char *failure = ending_is_success() ? NULL : text_string(&ending);
+        const char *path = is_written ? destination_path(&profile) : NULL;
+        if (lineage.forked)
+            summary_print_child(settled, failure, path);
+        else
+            summary_print(settled, failure, path);
         record_print_summary();
     }
     if (options.prints && !lineage.forked && lineage.has_children && VG_(clo_trace_children))
-        VG_(umsg)
-    ("With its children: cachegrammar merge PROFILE... -o all\n                   cachegrammar "
-     "report all --by=program\n");
+        summary_print_how_to_merge();
     text_free(&ending);
     if (VG_(clo_stats))
         stats_print(settled);

@@ -245,6 +245,13 @@ void summary_print_child(const struct engine *settled, const char *ending, const
     line_print();
 }
 
+void summary_print_how_to_merge(void)
+{
+    text_add(&summary_line, "With its children: cachegrammar merge PROFILE... -o all\n"
+                            "                   cachegrammar report all --by=program");
+    line_print();
+}
+
 void summary_print_before_exec(const char *path)
 {
     text_add(&summary_line, "Wrote ");

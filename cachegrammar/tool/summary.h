@@ -11,6 +11,7 @@ void summary_print(const struct engine *settled, const char *ending, const char 
 void summary_print_child(const struct engine *settled, const char *ending, const char *path);
 
 void summary_print_before_exec(const char *path);
+void summary_print_how_to_merge(void);
 
 /* Where regions or call paths are not what was asked for. */
 void summary_warn_of_regions(void);
