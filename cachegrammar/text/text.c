@@ -71,19 +71,25 @@ const char *text_after_columns(const char *text, size_t columns)
     return text;
 }
 
+static const char *last_columns(const char *text, size_t columns)
+{
+    for (size_t left = text_columns(text); left > columns;)
+        left -= advance(&text);
+    return text;
+}
+
 char *text_shorten(const char *text, size_t columns, enum text_cut cut)
 {
-    size_t left = text_columns(text);
-    if (left <= columns)
+    if (text_columns(text) <= columns)
         return format_text("%s", text);
     size_t room = columns > ELLIPSIS_COLUMNS ? columns - ELLIPSIS_COLUMNS : 0;
-    const size_t start = cut == TEXT_KEEP_START ? room : cut == TEXT_KEEP_ENDS ? room / 3 : 0;
-    const char *end = text;
-    while (*end && (left > room - start || cut == TEXT_KEEP_START))
-        left -= advance(&end);
-    return format_text("%.*s" ELLIPSIS "%s",
-                       cut == TEXT_KEEP_END ? 0 : (int)(text_after_columns(text, start) - text),
-                       text, end);
+    if (cut == TEXT_KEEP_END)
+        return format_text(ELLIPSIS "%s", last_columns(text, room));
+    if (cut == TEXT_KEEP_START)
+        return format_text("%.*s" ELLIPSIS, (int)(text_after_columns(text, room) - text), text);
+    const size_t start = room / 3;
+    return format_text("%.*s" ELLIPSIS "%s", (int)(text_after_columns(text, start) - text), text,
+                       last_columns(text, room - start));
 }
 
 void text_append(char **text, const char *format, ...)
