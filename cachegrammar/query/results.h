@@ -88,12 +88,6 @@ const struct cache *results_find(const struct results *results, enum stream stre
                                  struct geometry geometry);
 const struct cache *results_reference(const struct results *results, enum stream stream);
 
-static inline void counts_add(struct counts *sum, const struct counts *more)
-{
-    for (int counter = 0; counter < COUNTER_COUNT; counter++)
-        sum->of[counter] += more->of[counter];
-}
-
 /* As in CSV, fetches count as reads. */
 static inline uint64_t counts_reads(const struct counts *counts)
 {

@@ -30,14 +30,9 @@ struct options {
 /* Fixed by options_read. */
 extern struct options options;
 
-static inline bool options_keep_paths(void)
-{
-    return options.callers || options.setup.has_call_graph;
-}
-
 static inline bool options_follow_calls(void)
 {
-    return options_keep_paths() || options.toggles.values.count;
+    return options.callers || options.setup.has_call_graph || options.toggles.values.count;
 }
 
 /* Before Valgrind reads the command line, and after. */

@@ -21,11 +21,12 @@ static void query(const struct results *results, enum grouping grouping)
     for (size_t i = 0; i < groups.list.count; i++) {
         const struct group *group = &groups.list.at[i];
         struct counts counts = group_counts(results, group, cache);
-        counts_add(&sum, &counts);
         group_grid_counts(results, group, cache->grid, &whole_grid);
-        for (int counter = 0; counter < COUNTER_COUNT; counter++)
+        for (int counter = 0; counter < COUNTER_COUNT; counter++) {
+            sum.of[counter] += counts.of[counter];
             if (whole_grid.cells[counter][cache->cell] != counts.of[counter])
                 abort();
+        }
         char *name = text_for_terminal(group->function);
         free(text_shorten(name, i % 8, i % 2 ? TEXT_KEEP_START : TEXT_KEEP_END));
         free(name);

@@ -141,10 +141,10 @@ static void give_properties(const struct profiling *profiling, const char *endin
     char *command = format_text("%s", ""), *directory = getcwd(NULL, 0);
     for (char **word = profiling->line->operands; *word; word++)
         text_append(&command, "%s%s", *command ? " " : "", *word);
-    if (*command)
+    if (*command) {
         trace_set_property(trace, "command", command);
-    if (*command)
         trace_set_property(trace, "program", *profiling->line->operands);
+    }
     if (directory)
         trace_set_property(trace, "directory", directory);
     if (machine)
