@@ -6,11 +6,12 @@
 #ifndef CACHEGRAMMAR_HIERARCHY_BANK_H
 #define CACHEGRAMMAR_HIERARCHY_BANK_H
 
-#include "base/arena.h"
 #include "base/numbering.h"
 #include "front/losses.h"
 #include "front/touched.h"
+#include "hierarchy/bank_tallies.h"
 #include "hierarchy/draws.h"
+#include "hierarchy/writers.h"
 
 enum {
     BANK_MAX_CACHES = 64,
@@ -27,21 +28,9 @@ struct bank_plan {
     const uint64_t *bypassing; /* null, or for each site a bit for each cache that it goes past */
 };
 
-/* The first three are misses, as enum counter has the accesses. */
-enum bank_row {
-    BANK_WRITEBACKS = COUNTER_WRITES + 1,
-    BANK_FURTHER_FILLS, /* after the first of an access */
-    BANK_BYTES_AROUND,
-    BANK_BYTES_THROUGH, /* only in the first cache, as all have the same */
-    BANK_LOST_LINES,
-    BANK_ROWS
-};
-
-/* For each site and row, null or a count for each cache. Zeroed, it is empty and ready. */
-struct bank_tallies {
-    ARRAY(uint64_t *) rows;
-    struct arena memory;
-};
+#define FOR_BITS(bit, word)                                                                        \
+    for (uint64_t left_ = (word), (bit);                                                           \
+         left_ && ((bit) = (uint32_t)__builtin_ctzll(left_), true); left_ &= left_ - 1)
 
 struct bank_set {
     uint8_t filled, latest_way;
@@ -50,7 +39,6 @@ struct bank_set {
 struct bank_cache {
     /* Way w of set s is at `s * ways + w`: its block's place, or 0. */
     _Alignas(HOST_ALIGNMENT) uint32_t *lines;
-    uint32_t *owners; /* the site that dirtied each line */
     uint32_t set_mask;
     struct draws draws;
     struct order order;
@@ -58,34 +46,42 @@ struct bank_cache {
     size_t free_lines;
 };
 
-/* A bit for each cache. They mean nothing where the block is not held. */
-struct bank_block {
-    uint64_t dirty;
-    uint64_t latest; /* it was the last to be used in its set, so another use changes nothing */
-};
-
-/* A block's place is one more than its number. */
+/* A block's place is one more than its number. The words are by place, and have a bit for each
+ * cache, which means nothing unless `held` has it too. */
 struct bank_index {
     struct numbering numbering;
-    ARRAY(uint64_t) held; /* by place */
-    ARRAY(struct bank_block) blocks;
-    ARRAY(uint8_t) ways; /* by place and cache */
+    ARRAY(uint64_t) held; /* place 0 takes the bits of free ways */
+    ARRAY(uint64_t) dirty;
+    struct writers writers;
+
+    /* Only under a policy that heeds hits. */
+    ARRAY(uint64_t) latest; /* it was the last to be used in its set, so a use changes nothing */
+    ARRAY(uint8_t) ways;    /* by place and cache */
 };
 
 struct bank {
     const struct bank_plan *plan;
     struct bank_index index;
     struct bank_index spare; /* kept for its memory, as mapping it anew would stop the program */
-    uint32_t most_numbers;   /* at which the blocks that no cache holds are forgotten */
+    size_t most_entries;     /* numbers and earlier writers, before what is stale is forgotten */
     uint64_t quick;          /* the caches that are full, and whose sets are a power of two */
     struct bank_cache caches[];
 };
+
+ALWAYS_INLINE uint8_t *bank_ways_of(const struct bank *bank, uint32_t place)
+{
+    return &bank->index.ways.at[(size_t)place * bank->plan->count];
+}
 
 /* The plan must outlive it. */
 struct bank *bank_create(const struct bank_plan *plan);
 void bank_destroy(struct bank *bank);
 
-/* Takes whole accesses, in FORM_BYTES. The tallies have BANK_ROWS for each of their sites. */
+/* Gives each touch's block a place. Places that were found before may have changed. */
+void bank_find_places(struct bank *bank, const struct wide_touch *touches, size_t count,
+                      uint32_t *places);
+
+/* Takes whole accesses, in FORM_BYTES. It is in bank_run.c. */
 void bank_run(struct bank *bank, struct bank_tallies *tallies, const struct wide_touch *touches,
               size_t count);
 

@@ -26,7 +26,7 @@ static void close_bank(void *context, void *bank)
 static void run(void *context, const struct job *job, const void *touches)
 {
     struct bank_backend *self = context;
-    ARRAY_RESERVE(self->tallies.rows, (size_t)job->site_count * BANK_ROWS);
+    bank_tallies_reserve(&self->tallies, job->site_count);
     bank_run(job->caches, &self->tallies, touches, job_wide_touches(job));
 }
 
@@ -47,28 +47,15 @@ static void list_lines(void *bank, const struct strip *strip, struct touched *to
     bank_list_lines(bank, touched);
 }
 
-static uint64_t *const *rows_of(const struct bank_backend *self, uint32_t site)
-{
-    static uint64_t *const none[BANK_ROWS];
-    return (size_t)(site + 1) * BANK_ROWS <= self->tallies.rows.capacity
-               ? &self->tallies.rows.at[(size_t)site * BANK_ROWS]
-               : none;
-}
-
 static void forget_site(void *context, uint32_t site)
 {
-    const struct bank_backend *self = context;
-    uint64_t *const *rows = rows_of(self, site);
-    for (uint32_t row = 0; row < BANK_ROWS; row++)
-        if (rows[row])
-            __builtin_memset(rows[row], 0, self->plan.count * sizeof *rows[row]);
+    bank_tallies_forget_site(&((struct bank_backend *)context)->tallies, site);
 }
 
 static void forget_counts(void *context)
 {
     struct bank_backend *self = context;
-    for (uint32_t site = 0; site < self->tallies.rows.capacity / BANK_ROWS; site++)
-        forget_site(self, site);
+    bank_tallies_forget_all(&self->tallies);
     for (size_t i = 0; i < self->living.count; i++)
         bank_disown(self->living.at[i]);
 }
@@ -80,27 +67,34 @@ static void mark_debtors(const void *context, bool *by_site)
         bank_mark_owners(self->living.at[i], by_site);
 }
 
-static uint64_t cell_of(uint64_t *const *rows, uint32_t row, uint32_t cache)
+static uint64_t misses_in(const struct bank_tallies *tallies, uint32_t site, uint32_t cache,
+                          enum counter last)
 {
-    return rows[row] ? rows[row][cache] : 0;
+    uint64_t misses = 0;
+    for (enum counter row = COUNTER_FETCHES; row <= last; row++)
+        misses += bank_tallies_read(tallies, site, row, cache);
+    return misses;
 }
 
 /* Each line that turns dirty is written in the end, unless it is lost. */
-static uint64_t count_of(const struct cache_model *model, uint64_t *const *rows, uint32_t cache,
+static uint64_t count_of(const struct bank_backend *self, uint32_t site, uint32_t cache,
                          enum counter counter)
 {
+    const struct bank_tallies *tallies = &self->tallies;
+    const struct cache_model *model = &self->plan.model;
     if (counter == COUNTER_WRITEBACKS)
-        return cell_of(rows, BANK_WRITEBACKS, cache);
+        return bank_tallies_read(tallies, site, BANK_WRITEBACKS, cache);
     if (counter < COUNTER_WRITEBACKS)
-        return cell_of(rows, counter - COUNTER_FETCH_MISSES, cache);
+        return bank_tallies_read(tallies, site, counter - COUNTER_FETCH_MISSES, cache);
     if (counter == COUNTER_BYTES_OUT)
-        return (cell_of(rows, BANK_WRITEBACKS, cache) - cell_of(rows, BANK_LOST_LINES, cache)) *
+        return (bank_tallies_read(tallies, site, BANK_WRITEBACKS, cache) -
+                bank_tallies_read(tallies, site, BANK_LOST_LINES, cache)) *
                    model->geometry.line_bytes +
-               cell_of(rows, BANK_BYTES_AROUND, cache) + cell_of(rows, BANK_BYTES_THROUGH, 0);
-    const uint64_t fills = cell_of(rows, COUNTER_FETCHES, cache) +
-                           cell_of(rows, COUNTER_READS, cache) +
-                           (model->write_around ? 0 : cell_of(rows, COUNTER_WRITES, cache)) +
-                           cell_of(rows, BANK_FURTHER_FILLS, cache);
+               bank_tallies_read(tallies, site, BANK_BYTES_AROUND, cache) +
+               bank_tallies_read(tallies, site, BANK_BYTES_THROUGH, 0);
+    const uint64_t fills =
+        misses_in(tallies, site, cache, model->write_around ? COUNTER_READS : COUNTER_WRITES) +
+        bank_tallies_read(tallies, site, BANK_FURTHER_FILLS, cache);
     return counter == COUNTER_FILLS ? fills : fills * model->geometry.line_bytes;
 }
 
@@ -108,18 +102,14 @@ static bool read_counts(const void *context, uint32_t site, const struct grid *g
                         enum counter counter, uint64_t *cells)
 {
     const struct bank_backend *self = context;
-    uint64_t *const *rows = rows_of(self, site);
-    bool has_rows = false;
-    for (uint32_t row = 0; row < BANK_ROWS; row++)
-        has_rows |= rows[row] != NULL;
-    if (!has_rows)
+    if (!bank_tallies_have(&self->tallies, site))
         return false;
     uint64_t any = 0;
     __builtin_memset(cells, 0, grid_cells(grid) * sizeof *cells);
     for (uint32_t i = 0; i < self->plan.count; i++) {
         const int cell = grid_find(grid, grid->stream, self->plan.caches[i]);
         if (cell != GRID_NO_CELL)
-            any |= cells[cell] = count_of(&self->plan.model, rows, i, counter);
+            any |= cells[cell] = count_of(self, site, i, counter);
     }
     return any;
 }
@@ -128,8 +118,7 @@ static void destroy(void *context)
 {
     struct bank_backend *self = context;
     ARRAY_FREE(self->living);
-    ARRAY_FREE(self->tallies.rows);
-    arena_free(&self->tallies.memory);
+    bank_tallies_free(&self->tallies);
     host_free(self, sizeof *self);
 }
 
@@ -156,6 +145,7 @@ struct backend *bank_backend_create(const struct model *model, enum stream strea
     self->plan = (struct bank_plan){model->caches[stream], model_random_state(model->seed, stream),
                                     draw, .count = count};
     self->reports_losses = reports_losses;
+    self->tallies.cache_count = count;
     self->backend = (struct backend){&kind,
                                      FORM_BYTES,
                                      {intake_of_cache(model, stream, *caches)},
@@ -175,7 +165,5 @@ void bank_backend_set_bypassing(struct backend *backend, const uint64_t *by_site
 
 uint64_t bank_backend_misses(const struct backend *backend, uint32_t site, uint32_t cache)
 {
-    uint64_t *const *rows = rows_of((const struct bank_backend *)backend, site);
-    return cell_of(rows, COUNTER_FETCHES, cache) + cell_of(rows, COUNTER_READS, cache) +
-           cell_of(rows, COUNTER_WRITES, cache);
+    return misses_in(&((const struct bank_backend *)backend)->tallies, site, cache, COUNTER_WRITES);
 }

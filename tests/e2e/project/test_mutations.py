@@ -19,11 +19,15 @@ GROVES = "groves/*", 1
 SPREAD = "spread/*", 1
 LONE = "lone_accesses/*", 1
 VARIANTS = "chips/variants", 1
-RENUMBERING = "chips/a_bank_*", 1
+RENUMBERING = "chips/a_bank_forgets_*", 1
+MANY_CACHES = "chips/a_bank_of_*", 1
 PREFETCHING = "chips/prefetching", 1
 INCLUSION = "chips/inclusion", 1
 
-# A header of the kernels is compiled into the portable one only, which suffices.
+# A header is compiled into one source only, which suffices: the portable kernel, or one of these.
+INCLUDERS = {"hierarchy/writers.h": "hierarchy/bank_run.c",
+             "hierarchy/bank_tallies.h": "hierarchy/bank_run.c"}
+
 MUTATIONS = {
     "dirty level not raised": (
         SWEEP, "forest/simulate.h",
@@ -64,15 +68,23 @@ MUTATIONS = {
         VARIANTS, "hierarchy/intakes.c", "smaller(intake->grid.first_sets, other.grid.first_sets)",
         "other.grid.first_sets"),
     "refilled line still dirty in a bank": (
-        VARIANTS, "hierarchy/bank.c", "state->dirty &= ~absent;", ""),
+        VARIANTS, "hierarchy/bank_run.c", "dirty[place] &= ~absent;", ""),
     "random victims drawn twice": (
         VARIANTS, "hierarchy/draws.c", "order->random_state += DRAWS_AT_ONCE * RANDOM_STEP;", ""),
     "dirty bits dropped when a bank renumbers": (
-        RENUMBERING, "hierarchy/bank.c",
-        "bank->index.blocks.at[place] = old->blocks.at[old_place];", ""),
+        RENUMBERING, "hierarchy/bank.c", "= dirty_in(old, old_place);", "= 0;"),
     "bits left over from an earlier numbering": (
-        RENUMBERING, "hierarchy/bank.c", "__builtin_memset(bank->index.held.at, 0,",
-        "__builtin_memset(bank->index.held.at, 0, 0 *"),
+        RENUMBERING, "hierarchy/bank.c", "__builtin_memset(index->held.at, 0,",
+        "__builtin_memset(index->held.at, 0, 0 *"),
+    "owners lost when a bank renumbers": (
+        RENUMBERING, "hierarchy/writers.c", "copying->place, site,", "copying->place, 0,"),
+    "line passed to a writer that found it dirty": (
+        MANY_CACHES, "hierarchy/writers.h", "is_same = latest->site == site,", "is_same = true,"),
+    "caches after the first 32 counted as those": (
+        MANY_CACHES, "hierarchy/bank_tallies.h", "(uint32_t)(caches >> BANK_TALLY_GROUP)",
+        "(uint32_t)caches"),
+    "a bank's bytes spilled too late": (
+        MANY_CACHES, "hierarchy/bank_tallies.c", "room = UINT8_MAX;", "room = 2 * UINT8_MAX;"),
     "fetches folded across data in a unified cache": (
         UNIFIED, "front/routes.c", "intake->grid.stream == STREAM_I || folding->bypass->data",
         "true"),
@@ -178,7 +190,8 @@ def test_a_broken_engine_fails(workshop, mutation):
     path = workshop.directory / name
     text = path.read_text()
     assert text.count(right) == 1, "the code has changed; bring the mutation up to date"
-    source = path if path.suffix == ".c" else workshop.directory / "kernels/portable.c"
+    source = workshop.directory / (name if path.suffix == ".c"
+                                   else INCLUDERS.get(name, "kernels/portable.c"))
     try:
         path.write_text(text.replace(right, wrong))
         result = workshop.run_tests(pattern, {source: workshop.compile(source, "broken")})

@@ -1,4 +1,5 @@
 /* A hierarchy, through the whole engine, against the plain one. */
+#include "hierarchy/bank.h"
 #include "setup/model_check.h"
 #include "stories/story.h"
 #include "stories/typed.h"
@@ -376,30 +377,79 @@ Test(chips, all_together)
     check_extras(WITH_ALL, 42);
 }
 
+/* Most accesses go to the first 100 blocks, and one in `rarity` to any of 2^24. */
+static void check_bank(struct setup setup, unsigned seed, size_t count, uint32_t rarity)
+{
+    struct access *accesses = calloc(count, sizeof *accesses);
+    struct engine *engine = engine_create(&(struct engine_request){.setup = setup});
+    const unsigned first_seed = seed;
+    for (size_t i = 0; i < count; i++) {
+        const uint64_t address = UINT64_C(16) * below(&seed, below(&seed, rarity) ? 100 : 1 << 24);
+        accesses[i] =
+            (struct access){address, address + 3, (uint8_t)below(&seed, ACCESS_MODIFY + 1),
+                            .collecting = true, .site = {below(&seed, PLAIN_LOCATIONS), 0, 1, 0}};
+        if (!below(&seed, 50))
+            accesses[i].kind = ACCESS_INVALIDATE;
+        tell(engine, &accesses[i]);
+    }
+    engine_settle(engine);
+    story_check_hierarchy(&(struct plain_run){.accesses = {accesses, count, count}}, engine,
+                          first_seed);
+    engine_destroy(engine);
+    free(accesses);
+}
+
 /* Far more blocks than it numbers at once, while a few stay dirty in its larger caches. */
 Test(chips, a_bank_forgets_the_blocks_that_it_no_longer_holds)
 {
-    enum {
-        COUNT = 8000
-    };
-    static struct access accesses[COUNT];
-    for (unsigned policy = 0, seed = 1; policy < POLICY_OPT; policy++) {
-        struct engine_request request = {
-            .setup = setup_of(WORDS("--U1=256,2,16", "--sizes=1K,3K,4K", "--ways=4"))};
-        request.setup.model.caches[STREAM_U].policy = policy;
-        struct engine *engine = engine_create(&request);
-        for (size_t i = 0; i < COUNT; i++) {
-            const uint64_t address = UINT64_C(16) * below(&seed, below(&seed, 4) ? 100 : 1 << 24);
-            accesses[i] = (struct access){
-                address, address + 3, (uint8_t)below(&seed, ACCESS_MODIFY + 1), .collecting = true,
-                .site = {below(&seed, PLAIN_LOCATIONS), 0, 1, 0}};
-            if (!below(&seed, 50))
-                accesses[i].kind = ACCESS_INVALIDATE;
-            tell(engine, &accesses[i]);
-        }
-        engine_settle(engine);
-        story_check_hierarchy(&(struct plain_run){.accesses = {accesses, COUNT, COUNT}}, engine,
-                              policy);
-        engine_destroy(engine);
+    struct setup setup = setup_of(WORDS("--U1=256,2,16", "--sizes=1K,3K,4K", "--ways=4"));
+    for (unsigned policy = 0; policy < POLICY_OPT; policy++) {
+        setup.model.caches[STREAM_U].policy = policy;
+        check_bank(setup, 1 + policy, 8000, 4);
     }
+}
+
+/* With more than 32 caches, and more events for each site than a byte can count. */
+Test(chips, a_bank_of_many_caches_knows_who_dirtied_each_line)
+{
+    check_bank(setup_of(WORDS("--U1=256,2,16", "--policy=random", "--sizes=64..4K",
+                              "--ways=1,2,4,8,16,32,64")),
+               5, 12000, 20);
+}
+
+/* Two sites take turns to dirty a block in the smallest cache, and it stays dirty in the largest.
+ */
+Test(chips, writers_take_no_memory_for_each_write)
+{
+    const struct bank_plan plan = {.model = {.geometry = {32, 1, 16}, .policy = POLICY_FIFO},
+                                   .caches = {{16, 1, 16}, {32, 1, 16}, {1024, 1, 16}},
+                                   .count = 3};
+    const struct wide_touch round[] = {{2, tag_make(1, STEP_READ), {0}},
+                                       {0, tag_make(1, STEP_WRITE), {0}},
+                                       {1, tag_make(1, STEP_READ), {0}},
+                                       {0, tag_make(2, STEP_WRITE), {0}}};
+    enum {
+        ROUNDS = 100000
+    };
+    struct bank *bank = bank_create(&plan);
+    struct bank_tallies tallies = {.cache_count = plan.count};
+    bank_tallies_reserve(&tallies, 3);
+    for (size_t i = 0; i < ROUNDS; i++)
+        bank_run(bank, &tallies, round, LENGTH_OF(round));
+    cr_expect_gt(bank->index.writers.earlier.capacity, 1000);
+    cr_expect_lt(bank->index.writers.earlier.capacity, ROUNDS / 4);
+
+    /* By site and cache. Each cache then loses the line, to the site that dirtied it there. */
+    const uint64_t writebacks[2][3] = {{ROUNDS, ROUNDS, 1}, {ROUNDS, 0, 0}};
+    const uint64_t lost[2][3] = {{0, 1, 1}, {1, 0, 0}};
+    bank_invalidate(bank, &tallies, (struct address_range){0, 15}, NULL);
+    for (uint32_t site = 1; site <= 2; site++)
+        for (uint32_t cache = 0; cache < plan.count; cache++) {
+            cr_expect_eq(bank_tallies_read(&tallies, site, BANK_WRITEBACKS, cache),
+                         writebacks[site - 1][cache]);
+            cr_expect_eq(bank_tallies_read(&tallies, site, BANK_LOST_LINES, cache),
+                         lost[site - 1][cache]);
+        }
+    bank_tallies_free(&tallies);
+    bank_destroy(bank);
 }

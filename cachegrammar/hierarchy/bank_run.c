@@ -1,0 +1,200 @@
+/* The bank's loop over touches, compiled for each policy. Its time follows the stores for each
+ * miss, so whatever can be done for all caches at once is kept out of `fill`. */
+#include "hierarchy/bank.h"
+
+ALWAYS_INLINE void note_use(struct bank *bank, enum policy policy, uint64_t number, uint32_t set,
+                            uint32_t way, bool is_fill)
+{
+    struct bank_cache *cache = &bank->caches[number];
+    order_note_use(&cache->order, policy, set, way, is_fill);
+    if (!policy_heeds_hits(policy))
+        return;
+    const uint32_t before =
+        cache->lines[(size_t)set * cache->order.ways + cache->sets[set].latest_way];
+    bank->index.latest.at[before] &= ~(UINT64_C(1) << number);
+    cache->sets[set].latest_way = (uint8_t)way;
+}
+
+ALWAYS_INLINE void hit(struct bank *bank, enum policy policy, uint64_t caches, uint64_t block,
+                       uint32_t place)
+{
+    FOR_BITS (i, caches)
+        note_use(bank, policy, i, order_set_of(&bank->caches[i].order, block),
+                 bank_ways_of(bank, place)[i], false);
+}
+
+ALWAYS_INLINE uint32_t victim_way(struct bank_cache *cache, enum policy policy, uint32_t set)
+{
+    return policy == POLICY_RANDOM ? *cache->draws.next++
+                                   : order_victim(&cache->order, policy, set);
+}
+
+ALWAYS_INLINE uint32_t any_way(struct bank *bank, enum policy policy, uint64_t number, uint32_t set)
+{
+    struct bank_cache *cache = &bank->caches[number];
+    if (cache->sets[set].filled == cache->order.ways)
+        return victim_way(cache, policy, set);
+    cache->sets[set].filled++;
+    if (!--cache->free_lines && is_power_of_two(cache->order.set_count))
+        bank->quick |= UINT64_C(1) << number;
+    uint32_t way = 0;
+    while (cache->lines[(size_t)set * cache->order.ways + way])
+        way++;
+    return way;
+}
+
+ALWAYS_INLINE void fill(struct bank *bank, enum policy policy, uint64_t caches, uint64_t block,
+                        uint32_t place, bool are_quick)
+{
+    uint8_t *const ways = policy_heeds_hits(policy) ? bank_ways_of(bank, place) : NULL;
+    uint64_t *const held = bank->index.held.at;
+    while (caches) {
+        const uint64_t i = (uint32_t)__builtin_ctzll(caches), rest = caches & (caches - 1);
+        struct bank_cache *cache = &bank->caches[i];
+        const uint32_t set =
+            are_quick ? (uint32_t)block & cache->set_mask : order_set_of(&cache->order, block);
+        const uint32_t way =
+            are_quick ? victim_way(cache, policy, set) : any_way(bank, policy, i, set);
+        uint32_t *const line = &cache->lines[set * cache->order.ways + way];
+        note_use(bank, policy, i, set, way, true);
+        held[*line] ^= caches ^ rest;
+        *line = place;
+        if (policy_heeds_hits(policy))
+            ways[i] = (uint8_t)way;
+        caches = rest;
+    }
+}
+
+/* So few touches that no cache can run out of draws. */
+struct stretch {
+    const struct wide_touch *touches, *end;
+    uint64_t missed; /* the caches that missed earlier in the access */
+    uint32_t places[DRAWS_ASSURED];
+};
+
+/* A write that found its block clean in some caches. */
+struct dirtying {
+    uint64_t caches;
+    uint32_t place, site;
+};
+
+static void count_dirtyings(struct bank *bank, struct bank_tallies *tallies,
+                            const struct dirtying *dirtying, const struct dirtying *end)
+{
+    writers_expect(&bank->index.writers, (size_t)(end - dirtying));
+    for (; dirtying < end; dirtying++) {
+        bank_tallies_count(tallies, dirtying->site, BANK_WRITEBACKS, dirtying->caches);
+        writers_note(&bank->index.writers, dirtying->place, dirtying->site, dirtying->caches);
+    }
+}
+
+ALWAYS_INLINE void count_bytes(struct bank_tallies *tallies, const struct wide_touch *touch,
+                               uint32_t row, uint64_t caches)
+{
+    uint64_t *counts = bank_tally_wide(tallies, bank_tally_of(tallies, tag_site(touch->tag), row));
+    FOR_BITS (i, caches)
+        counts[i] += touch->bytes.last - touch->bytes.first + 1U;
+}
+
+/* In a plain bank every miss fills, and writes stay in the cache. */
+ALWAYS_INLINE void run_stretch(struct bank *bank, struct bank_tallies *tallies,
+                               struct stretch *stretch, enum policy policy, bool is_plain)
+{
+    const uint64_t *const bypassing = is_plain ? NULL : bank->plan->bypassing;
+    const bool write_around = !is_plain && bank->plan->model.write_around;
+    const bool write_through = !is_plain && bank->plan->model.write_through;
+    const uint64_t every = UINT64_MAX >> (BANK_MAX_CACHES - bank->plan->count);
+    uint64_t *const held = bank->index.held.at, *const dirty = bank->index.dirty.at;
+    struct dirtying dirtyings[DRAWS_ASSURED], *next_dirtying = dirtyings;
+    uint64_t missed = stretch->missed;
+    const uint32_t *next_place = stretch->places;
+    for (const struct wide_touch *touch = stretch->touches, *end = stretch->end; touch < end;
+         touch++) {
+        const uint32_t place = *next_place++, tag = touch->tag;
+        const uint64_t all = bypassing ? every & ~bypassing[tag_site(tag)] : every;
+        const uint64_t absent = all & ~held[place];
+        const bool goes_around = write_around && tag_kind(tag) == STEP_WRITE;
+        const uint64_t filling = goes_around ? 0 : absent;
+        const uint64_t present = is_plain ? every : held[place] | filling;
+        if (policy_heeds_hits(policy))
+            hit(bank, policy, (all ^ absent) & ~bank->index.latest.at[place], touch->block, place);
+        if (absent) {
+            bank_tallies_count(tallies, tag_site(tag), counter_of_kind(tag_kind(tag)),
+                               absent & ~missed);
+            if (UNLIKELY(filling & missed))
+                bank_tallies_count(tallies, tag_site(tag), BANK_FURTHER_FILLS, filling & missed);
+            missed |= absent;
+        }
+        if (filling) {
+            const uint64_t quick = absent & bank->quick;
+            held[place] = present;
+            dirty[place] &= ~absent;
+            if (UNLIKELY(absent != quick))
+                fill(bank, policy, absent ^ quick, touch->block, place, false);
+            fill(bank, policy, quick, touch->block, place, true);
+        }
+        if (policy_heeds_hits(policy))
+            bank->index.latest.at[place] |= all;
+        missed = tag & TAG_CONTINUES ? missed : 0;
+        if (!(tag & TAG_DIRTIES))
+            continue;
+        if (write_through) {
+            count_bytes(tallies, touch, BANK_BYTES_THROUGH, 1);
+            continue;
+        }
+        if (absent && goes_around)
+            count_bytes(tallies, touch, BANK_BYTES_AROUND, absent);
+        const uint64_t clean = present & ~dirty[place];
+        dirty[place] = present;
+        *next_dirtying = (struct dirtying){clean, place, tag_site(tag)};
+        next_dirtying += clean != 0;
+    }
+    stretch->missed = missed;
+    count_dirtyings(bank, tallies, dirtyings, next_dirtying);
+}
+
+typedef void stretch_loop(struct bank *bank, struct bank_tallies *tallies, struct stretch *stretch);
+
+/* Each is a function of its own, as in one the compiler runs out of registers. */
+#define STRETCH_LOOP(name, policy, is_plain)                                                       \
+    static void name(struct bank *bank, struct bank_tallies *tallies, struct stretch *stretch)     \
+    {                                                                                              \
+        run_stretch(bank, tallies, stretch, policy, is_plain);                                     \
+    }
+
+STRETCH_LOOP(run_lru, POLICY_LRU, false)
+STRETCH_LOOP(run_plain_lru, POLICY_LRU, true)
+STRETCH_LOOP(run_fifo, POLICY_FIFO, false)
+STRETCH_LOOP(run_plain_fifo, POLICY_FIFO, true)
+STRETCH_LOOP(run_plru, POLICY_PLRU, false)
+STRETCH_LOOP(run_plain_plru, POLICY_PLRU, true)
+STRETCH_LOOP(run_random, POLICY_RANDOM, false)
+STRETCH_LOOP(run_plain_random, POLICY_RANDOM, true)
+
+static stretch_loop *loop_for(const struct bank_plan *plan)
+{
+    static stretch_loop *const loops[][2] = {[POLICY_LRU] = {run_lru, run_plain_lru},
+                                             [POLICY_FIFO] = {run_fifo, run_plain_fifo},
+                                             [POLICY_PLRU] = {run_plru, run_plain_plru},
+                                             [POLICY_RANDOM] = {run_random, run_plain_random}};
+    return loops[plan->model.policy]
+                [!plan->bypassing && !plan->model.write_around && !plan->model.write_through];
+}
+
+void bank_run(struct bank *bank, struct bank_tallies *tallies, const struct wide_touch *touches,
+              size_t count)
+{
+    const struct bank_plan *plan = bank->plan;
+    stretch_loop *const loop = loop_for(plan);
+    struct stretch stretch;
+    stretch.missed = 0;
+    for (size_t first = 0; first < count; first += DRAWS_ASSURED) {
+        const size_t length = smaller64(count - first, DRAWS_ASSURED);
+        for (uint32_t i = 0; plan->model.policy == POLICY_RANDOM && i < plan->count; i++)
+            draws_assure(&bank->caches[i].draws, &bank->caches[i].order, plan->draw);
+        stretch.touches = touches + first;
+        stretch.end = stretch.touches + length;
+        bank_find_places(bank, stretch.touches, length, stretch.places);
+        loop(bank, tallies, &stretch);
+    }
+}
