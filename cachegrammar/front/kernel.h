@@ -22,6 +22,10 @@ struct front_kernel {
     size_t (*strip)(struct strip *strip, const struct accesses *accesses, size_t first,
                     struct touches *touches);
 
+    /* Finds the accesses of which the strip keeps any touch; `touches` is scratch. */
+    void (*pick)(struct strip *strip, const struct accesses *accesses, struct touches *touches,
+                 struct picks *kept);
+
     /* Adds to `misses`. */
     void (*find_misses)(struct reference *reference, struct touches *touches, struct picks *misses);
 

@@ -56,29 +56,17 @@ static void feed_labels(struct lane *lane, const struct accesses *accesses, stru
     }
 }
 
-/* The accesses of which the strip keeps any touch. */
 static const struct picks *pick(struct lane *lane, uint32_t intake, const struct accesses *accesses)
 {
-    struct picks *kept = &lane->shared->kept[intake];
-    struct touches *touches = &lane->shared->touches;
-    size_t count = 0, next = 0;
-    for (; lane->strips[intake].spared == SPARE_NOTHING && next < accesses->count; next++)
-        kept->origin[count++] = (uint32_t)next;
-    while (next < accesses->count) {
-        next = lane->shared->host.kernel->strip(&lane->strips[intake], accesses, next, touches);
-        if (!touches->flagged) {
-            for (size_t i = 0; i < touches->count; i += ROW_GROUP)
-                __builtin_memcpy(&kept->origin[count + i], &touches->origin[i],
-                                 ROW_GROUP * sizeof *kept->origin);
-            count += touches->count;
-            continue;
-        }
-        for (size_t i = 0; i < touches->count; i++) {
-            kept->origin[count] = touches->origin[i];
-            count += !(touches->at[i].tag & TAG_CONTINUES);
-        }
+    struct lanes_shared *shared = lane->shared;
+    struct picks *kept = &shared->kept[intake];
+    if (lane->strips[intake].spared != SPARE_NOTHING) {
+        shared->host.kernel->pick(&lane->strips[intake], accesses, &shared->touches, kept);
+        return kept;
     }
-    kept->count = count;
+    kept->count = accesses->count;
+    for (uint32_t i = 0; i < accesses->count; i++)
+        kept->origin[i] = i;
     return kept;
 }
 
@@ -218,11 +206,12 @@ void lane_feed(struct lane *lane, const struct accesses *accesses, struct picks 
     const struct picks *kept = pick(lane, 0, accesses);
     if (lane->route->reference.bytes)
         find_physical_misses(lane, accesses, kept, misses);
-    else if (form == FORM_BLOCKS &&
-             !lane->shared->pages) /* the commonest case gets a loop of its own */
+    else if (lane->shared->pages)
+        feed_wide(lane, accesses, kept, form, lane->shared->pages);
+    else if (form == FORM_BLOCKS) /* each common case gets a loop of its own */
         feed_wide(lane, accesses, kept, FORM_BLOCKS, NULL);
     else
-        feed_wide(lane, accesses, kept, form, lane->shared->pages);
+        feed_wide(lane, accesses, kept, FORM_BYTES, NULL);
 }
 
 void lane_feed_both(struct lane *lane, const struct batch *batch)

@@ -88,6 +88,12 @@ ALWAYS_INLINE uint32_t found_any(uint64_t found)
     return (uint32_t)found | (uint32_t)(found >> 32);
 }
 
+/* Of the next group, where so many words are left. */
+ALWAYS_INLINE uint32_t group_span(size_t left)
+{
+    return UNLIKELY(left < ROW_GROUP) ? (1U << left) - 1 : UINT16_MAX;
+}
+
 /* Copies the words whose verdict is 0, and returns how many. `to` may be `from`. All three arrays
  * need room for whole groups, and `verdicts` must be aligned to one. */
 ALWAYS_INLINE size_t keep_where_zero(uint32_t *to, const uint32_t *from, const uint32_t *verdicts,
@@ -95,10 +101,8 @@ ALWAYS_INLINE size_t keep_where_zero(uint32_t *to, const uint32_t *from, const u
 {
     size_t kept = 0;
     for (size_t first = 0; first < count; first += ROW_GROUP) {
-        uint32_t chosen = rows_agree(rows_load(verdicts + first), 0, UINT32_MAX);
-        if (count - first < ROW_GROUP)
-            chosen &= (1U << (count - first)) - 1;
-        kept += rows_keep(to + kept, from + first, chosen);
+        const uint32_t zeros = rows_agree(rows_load(verdicts + first), 0, UINT32_MAX);
+        kept += rows_keep(to + kept, from + first, zeros & group_span(count - first));
     }
     return kept;
 }

@@ -137,9 +137,7 @@ ALWAYS_INLINE void sift(uint32_t *by_set, uint32_t set_mask, struct touches *tou
             rows_equal(rows_load(&touches->label[first]), rows_load(&touches->verdict[first]));
         if (sieve == SIEVE_READS || sieve == SIEVE_AROUND)
             dropped &= rows_agree(rows_load(&touches->origin[first]), 0, TAG_DIRTIES);
-        uint32_t chosen = dropped ^ UINT16_MAX;
-        if (UNLIKELY(count - first < ROW_GROUP))
-            chosen &= (1U << (count - first)) - 1;
+        const uint32_t chosen = ~dropped & group_span(count - first);
         rows_keep(&touches->label[kept], &touches->label[first], chosen);
         kept += rows_keep(&touches->origin[kept], &touches->origin[first], chosen);
     }
@@ -163,8 +161,9 @@ ALWAYS_INLINE void add_tags(const struct accesses *accesses, struct touches *tou
     }
 }
 
-static size_t strip_accesses(struct strip *strip, const struct accesses *accesses, size_t first,
-                             struct touches *touches)
+/* Leaves the labels and marked origins of the touches that are kept. */
+static size_t cut_and_sift(struct strip *strip, const struct accesses *accesses, size_t first,
+                           struct touches *touches)
 {
     const size_t next = cut_accesses(strip, accesses, first, touches);
     if (strip->spared == SPARE_REPEATS) {
@@ -175,11 +174,41 @@ static size_t strip_accesses(struct strip *strip, const struct accesses *accesse
         sift(strip->recent, strip->set_mask, touches, SIEVE_READS);
         sift(strip->written, strip->set_mask, touches, SIEVE_REWRITES);
     }
+    return next;
+}
+
+static size_t strip_accesses(struct strip *strip, const struct accesses *accesses, size_t first,
+                             struct touches *touches)
+{
+    const size_t next = cut_and_sift(strip, accesses, first, touches);
     if (touches->flagged)
         add_tags(accesses, touches, true);
     else
         add_tags(accesses, touches, false);
     return next;
+}
+
+/* Keeps the origin of each access's last touch. */
+static void pick_accesses(struct strip *strip, const struct accesses *accesses,
+                          struct touches *touches, struct picks *kept)
+{
+    size_t picked = 0;
+    for (size_t next = 0; next < accesses->count;) {
+        next = cut_and_sift(strip, accesses, next, touches);
+        const size_t count = touches->count;
+        touches->origin[count] = UINT32_MAX;
+        for (size_t first = 0; first < count; first += ROW_GROUP) {
+            _Alignas(HOST_ALIGNMENT) uint32_t origins[ROW_GROUP], following[ROW_GROUP];
+            for (size_t i = 0; i < ROW_GROUP; i++) {
+                origins[i] = touches->origin[first + i] >> TAG_KIND_BITS;
+                following[i] = touches->origin[first + i + 1] >> TAG_KIND_BITS;
+            }
+            const uint32_t repeated = rows_equal(rows_load(origins), rows_load(following));
+            picked +=
+                rows_keep(&kept->origin[picked], origins, ~repeated & group_span(count - first));
+        }
+    }
+    kept->count = picked;
 }
 
 #endif

@@ -7,7 +7,8 @@
 
 const struct kernel KERNEL_SYMBOL = {KERNEL_NAME,
                                      {expand_records, expand_lone_accesses, strip_accesses,
-                                      find_misses, cut_passage, passage_matches, recall_passage},
+                                      pick_accesses, find_misses, cut_passage, passage_matches,
+                                      recall_passage},
                                      {simulate_touches, apply_summary, count_one},
                                      run_lru_stack,
                                      draw_ways};
