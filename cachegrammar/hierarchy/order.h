@@ -14,6 +14,8 @@ struct order {
     uint32_t ways, set_count;
     struct queue_link *rings;
     bool *trees;
+    uint64_t *tree_words;    /* in their place, if a tree fits a word */
+    struct plru_path *paths; /* with those, for each way */
     uint64_t random_state;
 };
 
@@ -48,6 +50,8 @@ ALWAYS_INLINE void order_note_use(struct order *order, enum policy policy, uint3
 {
     if (policy == POLICY_LRU)
         lru_use(order_ring(order, set), way);
+    else if (policy == POLICY_PLRU && order->tree_words)
+        order->tree_words[set] = plru_word_use(order->tree_words[set], order->paths[way]);
     else if (policy == POLICY_PLRU)
         plru_use(order_tree(order, set), order->ways, way);
     else if (policy == POLICY_FIFO && is_fill)
@@ -62,7 +66,8 @@ ALWAYS_INLINE uint32_t order_victim(struct order *order, enum policy policy, uin
     case POLICY_FIFO:
         return fifo_victim(order_ring(order, set));
     case POLICY_PLRU:
-        return plru_victim(order_tree(order, set), order->ways);
+        return order->tree_words ? plru_word_victim(order->tree_words[set])
+                                 : plru_victim(order_tree(order, set), order->ways);
     default:
         return random_victim(&order->random_state, order->ways);
     }
