@@ -14,6 +14,10 @@ struct sub_blocks {
     uint64_t unused; /* prefetched, and not yet asked for */
 };
 
+enum {
+    LEVEL_GUESSES = 256
+};
+
 /* Zeroed where the model has none. Under OPT, its tags have no lines. */
 struct level {
     struct tags tags;
@@ -27,6 +31,7 @@ struct level {
     struct tags lent;
     struct strides strides;
     struct opt opt;
+    uint32_t guesses[LEVEL_GUESSES]; /* by a block's low bits: the line that may have it */
 };
 
 struct prefetch_order {

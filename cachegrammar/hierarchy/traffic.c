@@ -149,7 +149,7 @@ ALWAYS_INLINE struct placing place(struct level *level, uint64_t block, bool is_
     return placing;
 }
 
-static uint64_t bits_of(const struct level *level, struct address_range part)
+ALWAYS_INLINE uint64_t bits_of(const struct level *level, struct address_range part)
 {
     const uint32_t within = level->tags.model.geometry.line_bytes - 1;
     const uint32_t first = ((uint32_t)part.first & within) >> level->sub_block_shift,
@@ -441,6 +441,39 @@ static void run_plain(const struct traffic *traffic, const struct wide_touch *li
     }
 }
 
+/* Does the first level's request if it is a hit that changes only the order of its set. */
+ALWAYS_INLINE bool hits_quietly(struct level *level, const struct request *request, uint64_t block)
+{
+    struct tags *cache = &level->tags;
+    if (policy_is_opt(cache->model.policy))
+        return false;
+    uint32_t *const guess = &level->guesses[block % LEVEL_GUESSES];
+    const uint32_t line = cache->keys[*guess] == block + 1 ? *guess : tags_find(cache, block);
+    if (line == TAGS_ABSENT || (request->writes & (cache->owners[line] == TAGS_CLEAN)))
+        return false;
+    *guess = line;
+    if (level->sub_blocks) {
+        const struct sub_blocks *own = &level->sub_blocks[line];
+        const uint64_t dirty_if_needed = own->dirty | ((uint64_t)request->writes - 1);
+        if (bits_of(level, request->range) & ~(own->valid & ~own->unused & dirty_if_needed))
+            return false;
+    }
+    tags_note_use(cache, order_set_of(&cache->order, block), line, false);
+    return true;
+}
+
+/* Where the strip can drop little, most accesses are quiet hits, and are spared the general way. */
+ALWAYS_INLINE void ask_first_level(const struct traffic *traffic, const struct request *request,
+                                   const struct wide_touch *first)
+{
+    const enum stream stream = stream_of(traffic->levels, first);
+    struct level *level = &traffic->levels->at[stream];
+    if (first->tag & TAG_CONTINUES || !hits_quietly(level, request, first->block))
+        ask(traffic, stream, request);
+    else if (level->tags.model.prefetch >= PREFETCH_ALWAYS)
+        consider_prefetch(traffic, stream, request, 0);
+}
+
 void traffic_run(const struct traffic *traffic, const struct wide_touch *touches, size_t count)
 {
     struct levels *levels = traffic->levels;
@@ -461,8 +494,9 @@ void traffic_run(const struct traffic *traffic, const struct wide_touch *touches
             levels->accessor = (struct accessor){.instruction = request.range.first};
         if (!is_fetch || !bypass->shows_fetches ||
             !bypass_has(bypass, STEP_FETCH, request.range.first))
-            ask(traffic, stream_of(levels, first), &request);
-        prefetch_delayed(traffic);
+            ask_first_level(traffic, &request, first);
+        if (levels->delayed.count)
+            prefetch_delayed(traffic);
         levels->has_fetched |= is_fetch;
         levels->accessor.ordinal +=
             !is_fetch && levels->has_fetched && levels->accessor.ordinal < STRIDES_LAST_ORDINAL;
