@@ -96,58 +96,93 @@ ALWAYS_INLINE void count_bytes(struct bank_tallies *tallies, const struct wide_t
         counts[i] += touch->bytes.last - touch->bytes.first + 1U;
 }
 
-/* In a plain bank every miss fills, and writes stay in the cache. */
+/* What stays the same over a stretch. A copy of this stays in registers, or is constant. */
+struct run {
+    struct bank *bank;
+    struct bank_tallies *tallies;
+    enum policy policy;
+    bool is_plain; /* every miss fills, and writes stay in the cache */
+    uint64_t every;
+    uint64_t *held, *dirty;
+};
+
+/* What one touch finds, with a bit for each cache. */
+struct look_up {
+    const struct wide_touch *touch;
+    uint32_t place, tag;
+    uint64_t asked;   /* it does not go past them */
+    uint64_t absent;  /* of those, before it */
+    uint64_t filling; /* of those */
+    uint64_t present; /* after it */
+};
+
+ALWAYS_INLINE struct look_up look_up(struct run run, const struct wide_touch *touch, uint32_t place)
+{
+    const struct bank_plan *plan = run.bank->plan;
+    struct look_up found = {touch, place, touch->tag, .asked = run.every};
+    if (!run.is_plain && plan->bypassing)
+        found.asked &= ~plan->bypassing[tag_site(touch->tag)];
+    found.absent = found.asked & ~run.held[place];
+    if (run.is_plain || !plan->model.write_around || tag_kind(touch->tag) != STEP_WRITE)
+        found.filling = found.absent;
+    found.present = run.is_plain ? run.every : run.held[place] | found.filling;
+    return found;
+}
+
+ALWAYS_INLINE void miss(struct run run, struct look_up found, uint64_t missed_before)
+{
+    const uint32_t site = tag_site(found.tag);
+    bank_tallies_count(run.tallies, site, counter_of_kind(tag_kind(found.tag)),
+                       found.absent & ~missed_before);
+    if (!found.filling)
+        return;
+    if (UNLIKELY(found.filling & missed_before))
+        bank_tallies_count(run.tallies, site, BANK_FURTHER_FILLS, found.filling & missed_before);
+    run.held[found.place] = found.present;
+    run.dirty[found.place] &= ~found.filling;
+    const uint64_t quick = found.filling & run.bank->quick, block = found.touch->block;
+    if (UNLIKELY(found.filling != quick))
+        fill(run.bank, run.policy, found.filling ^ quick, block, found.place, false);
+    fill(run.bank, run.policy, quick, block, found.place, true);
+}
+
+/* Returns the next free dirtying. */
+ALWAYS_INLINE struct dirtying *write(struct run run, struct look_up found, struct dirtying *next)
+{
+    if (!run.is_plain && run.bank->plan->model.write_through) {
+        count_bytes(run.tallies, found.touch, BANK_BYTES_THROUGH, 1);
+        return next;
+    }
+    if (found.absent != found.filling)
+        count_bytes(run.tallies, found.touch, BANK_BYTES_AROUND, found.absent);
+    const uint64_t clean = found.present & ~run.dirty[found.place];
+    run.dirty[found.place] = found.present;
+    *next = (struct dirtying){clean, found.place, tag_site(found.tag)};
+    return next + (clean != 0);
+}
+
 ALWAYS_INLINE void run_stretch(struct bank *bank, struct bank_tallies *tallies,
                                struct stretch *stretch, enum policy policy, bool is_plain)
 {
-    const uint64_t *const bypassing = is_plain ? NULL : bank->plan->bypassing;
-    const bool write_around = !is_plain && bank->plan->model.write_around;
-    const bool write_through = !is_plain && bank->plan->model.write_through;
     const uint64_t every = UINT64_MAX >> (BANK_MAX_CACHES - bank->plan->count);
-    uint64_t *const held = bank->index.held.at, *const dirty = bank->index.dirty.at;
+    const struct run run = {
+        bank, tallies, policy, is_plain, every, bank->index.held.at, bank->index.dirty.at};
     struct dirtying dirtyings[DRAWS_ASSURED], *next_dirtying = dirtyings;
     uint64_t missed = stretch->missed;
-    const uint32_t *next_place = stretch->places;
+    const uint32_t *place = stretch->places;
     for (const struct wide_touch *touch = stretch->touches, *end = stretch->end; touch < end;
-         touch++) {
-        const uint32_t place = *next_place++, tag = touch->tag;
-        const uint64_t all = bypassing ? every & ~bypassing[tag_site(tag)] : every;
-        const uint64_t absent = all & ~held[place];
-        const bool goes_around = write_around && tag_kind(tag) == STEP_WRITE;
-        const uint64_t filling = goes_around ? 0 : absent;
-        const uint64_t present = is_plain ? every : held[place] | filling;
+         touch++, place++) {
+        const struct look_up found = look_up(run, touch, *place);
         if (policy_heeds_hits(policy))
-            hit(bank, policy, (all ^ absent) & ~bank->index.latest.at[place], touch->block, place);
-        if (absent) {
-            bank_tallies_count(tallies, tag_site(tag), counter_of_kind(tag_kind(tag)),
-                               absent & ~missed);
-            if (UNLIKELY(filling & missed))
-                bank_tallies_count(tallies, tag_site(tag), BANK_FURTHER_FILLS, filling & missed);
-            missed |= absent;
-        }
-        if (filling) {
-            const uint64_t quick = absent & bank->quick;
-            held[place] = present;
-            dirty[place] &= ~absent;
-            if (UNLIKELY(absent != quick))
-                fill(bank, policy, absent ^ quick, touch->block, place, false);
-            fill(bank, policy, quick, touch->block, place, true);
-        }
+            hit(bank, policy, (found.asked ^ found.absent) & ~bank->index.latest.at[found.place],
+                touch->block, found.place);
+        if (found.absent)
+            miss(run, found, missed);
         if (policy_heeds_hits(policy))
-            bank->index.latest.at[place] |= all;
-        missed = tag & TAG_CONTINUES ? missed : 0;
-        if (!(tag & TAG_DIRTIES))
-            continue;
-        if (write_through) {
-            count_bytes(tallies, touch, BANK_BYTES_THROUGH, 1);
-            continue;
-        }
-        if (absent && goes_around)
-            count_bytes(tallies, touch, BANK_BYTES_AROUND, absent);
-        const uint64_t clean = present & ~dirty[place];
-        dirty[place] = present;
-        *next_dirtying = (struct dirtying){clean, place, tag_site(tag)};
-        next_dirtying += clean != 0;
+            bank->index.latest.at[found.place] |= found.asked;
+        if (found.tag & TAG_DIRTIES)
+            next_dirtying = write(run, found, next_dirtying);
+        missed = found.tag & TAG_CONTINUES ? missed | found.absent : 0;
     }
     stretch->missed = missed;
     count_dirtyings(bank, tallies, dirtyings, next_dirtying);
