@@ -35,11 +35,15 @@ static bool is_stop(const struct block *block, uint32_t step)
 
 /* How many of a fetch's first bytes lie in the line where the fetch before it ended. They hit in
  * every I cache and change none. */
-static uint32_t repeated_bytes(const struct blocks *blocks, const struct step *before,
-                               const struct step *fetch)
+static uint32_t repeated_bytes(const struct blocks *blocks, const struct block *block,
+                               const struct step *before, const struct step *fetch)
 {
     const struct folding *folding = &blocks->folding;
-    if (!before || !folding->line_bytes || (!folding->across_data && before + 1 != fetch) ||
+    if (folding->keeps_accessors &&
+        (is_stop(block, (uint32_t)(fetch - block->steps)) || fetch[1].kind != STEP_FETCH))
+        return 0;
+    if (!before || !block->folds || !folding->line_bytes ||
+        (!folding->across_data && before + 1 != fetch) ||
         bypass_has(folding->bypass, STEP_FETCH, before->address) ||
         bypass_has(folding->bypass, STEP_FETCH, fetch->address))
         return 0;
@@ -65,7 +69,7 @@ static void add_stops(struct blocks *blocks, uint32_t id)
         const struct step *step = &block->steps[i];
         block->stepwise |= (step->flags & (STEP_GUARDED | STEP_MOVING)) != 0;
         if (step->kind == STEP_FETCH) {
-            fetches += repeated_bytes(blocks, block->folds ? last_fetch : NULL, step) < step->bytes;
+            fetches += repeated_bytes(blocks, block, last_fetch, step) < step->bytes;
             last_fetch = step;
         } else {
             data++;
@@ -156,7 +160,7 @@ static void lay_out(struct blocks *blocks, const struct block *block, struct bin
         } else if (step->kind != STEP_FETCH) {
             data_op[data++] = step_op(&finder, step) | name_step(blocks, step);
         } else {
-            uint64_t lead = repeated_bytes(blocks, block->folds ? last_fetch : NULL, step);
+            uint64_t lead = repeated_bytes(blocks, block, last_fetch, step);
             last_fetch = step;
             if (lead == step->bytes)
                 continue;

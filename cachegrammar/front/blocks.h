@@ -52,6 +52,7 @@ struct stop {
 struct folding {
     uint32_t line_bytes;     /* the smallest of any cache that sees fetches; 0 keeps every fetch */
     bool across_data;        /* data accesses between the two cannot disturb that line */
+    bool keeps_accessors;    /* the fetches that a data access may follow */
     uint32_t footprint_sets; /* as footprints_init takes them */
     const struct bypass *bypass;
     const struct variables *variables; /* or null */

@@ -17,8 +17,10 @@ static struct intake complete(struct intake intake, const struct setup *setup)
     if (setup->physical_tags)
         intake.grid.first_sets =
             smaller(intake.grid.first_sets, MAPPING_PAGE_BYTES / intake.grid.line_bytes);
-    if (!setup->tuning.strip)
+    if (!setup->tuning.strip) {
         intake.spared = SPARE_NOTHING;
+        intake.fold_bytes = 0;
+    }
     return intake;
 }
 
@@ -42,9 +44,10 @@ static void fold_for(struct folding *folding, const struct intake *intake)
 {
     if (intake->grid.stream != STREAM_I && intake->grid.stream != STREAM_U)
         return;
-    folding->line_bytes = intake->spared == SPARE_NOTHING && !intake->allows_folding
-                              ? 0
-                              : smaller(folding->line_bytes, intake->grid.line_bytes);
+    folding->line_bytes =
+        smaller(folding->line_bytes,
+                intake->spared == SPARE_NOTHING ? intake->fold_bytes : intake->grid.line_bytes);
+    folding->keeps_accessors |= intake->takes_accessors;
     folding->across_data &= intake->grid.stream == STREAM_I || folding->bypass->data;
 }
 
@@ -54,9 +57,10 @@ static uint32_t footprint_sets(const struct routes *routes)
         routes->takes[STREAM_U] || bypass_is_used(routes->folding.bypass) ? 0 : UINT32_MAX;
     for (const struct route *route = routes->at; route < routes->at + routes->count; route++) {
         const struct grid *grid = &route->intakes->grid;
+        const bool suits = route->intakes->spared != SPARE_NOTHING &&
+                           grid->line_bytes == routes->folding.line_bytes;
         if (grid->stream == STREAM_I)
-            sets = grid->line_bytes == routes->folding.line_bytes ? smaller(sets, grid->first_sets)
-                                                                  : 0;
+            sets = suits ? smaller(sets, grid->first_sets) : 0;
     }
     return sets < FOOTPRINT_MIN_SETS ? 0 : sets;
 }

@@ -23,9 +23,11 @@ struct intake {
     struct grid grid;
     enum spared spared;
     uint32_t helper_bytes; /* a helper's access is cut to this; with 0, as Cachegrind cuts it */
-    bool allows_folding;   /* of fetches within a block, even if it is spared nothing else */
-    bool writes_around;    /* for FORM_USES: a write may bring in no line */
-    bool takes_leads; /* wide touches cover all of a fetch, even the line of the fetch before */
+    /* Even if it is spared nothing else, a block's fetches may be folded in pieces of this size. */
+    uint32_t fold_bytes;
+    bool takes_accessors; /* but not one that a data access may follow */
+    bool writes_around;   /* for FORM_USES: a write may bring in no line */
+    bool takes_leads;     /* wide touches cover all of a fetch, even the line of the fetch before */
 };
 
 struct strip {

@@ -161,8 +161,10 @@ struct backend *hierarchy_backend_watched(const struct model *model,
 {
     struct backend *backend = hierarchy_backend_create(model);
     ((struct hierarchy_backend *)backend)->onlooker = onlooker;
-    for (uint32_t i = 0; i < backend->intake_count; i++)
+    for (uint32_t i = 0; i < backend->intake_count; i++) {
         backend->intakes[i].spared = SPARE_NOTHING;
+        backend->intakes[i].fold_bytes = 0;
+    }
     return backend;
 }
 

@@ -156,10 +156,8 @@ static void add_stripped(struct trials *trials, struct backend *inner)
     gate->touches = trials->touches[trials->backend_count] =
         host_alloc(trials->mark_count * sizeof(uint64_t));
     for (struct intake *intake = backend->intakes;
-         intake < backend->intakes + backend->intake_count; intake++) {
-        intake->allows_folding = intake->spared != SPARE_NOTHING;
+         intake < backend->intakes + backend->intake_count; intake++)
         intake->spared = SPARE_NOTHING;
-    }
     trials->backends[trials->backend_count++] = backend;
 }
 

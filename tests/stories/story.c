@@ -14,6 +14,7 @@ struct author {
     struct story story;
     struct story_recipe recipe;
     uint32_t mappings;
+    uint32_t runs[BLOCK_COUNT / 2 + 1]; /* of each block and its tail */
 };
 
 static uint64_t pick(struct author *author, uint64_t bound)
@@ -83,6 +84,23 @@ static void add_block(struct author *author, uint32_t step_count)
     }
 }
 
+/* As after a jump into the middle of the block before. */
+static void add_tail(struct author *author)
+{
+    struct story_block *tail = ARRAY_PUSH(author->story.blocks);
+    const struct story_block *whole = tail - 1;
+    for (uint32_t i = (uint32_t)pick(author, whole->step_count); i < whole->step_count; i++)
+        tail->steps[tail->step_count++] = whole->steps[i];
+}
+
+static uint64_t next_address(struct author *author, uint32_t block, uint64_t steps_left)
+{
+    if (!author->recipe.with_strides || one_in(author, 10))
+        return pick_address(author);
+    return (steps_left * 100 + author->runs[block / 2] * (1 + steps_left % 3)) *
+           author->recipe.stride;
+}
+
 static void add_run(struct author *author)
 {
     /* The last block is very long, and so is run seldom. */
@@ -95,9 +113,12 @@ static void add_run(struct author *author)
         steps_run--;
     *ARRAY_PUSH(author->story.scenes) =
         (struct scene){SCENE_RUN, id, steps_run, .first_address = author->story.addresses.count};
+    author->runs[id / 2]++;
     for (uint32_t i = 0; i < block->step_count; i++) {
         const struct step *step = &block->steps[i];
-        uint64_t address = step_has_address_word(step) ? pick_address(author) : step->address;
+        uint64_t address = step_has_address_word(step)
+                               ? next_address(author, id, block->step_count - i)
+                               : step->address;
         bool skipped = (step->flags & STEP_GUARDED) && one_in(author, 2);
         *ARRAY_PUSH(author->story.addresses) = skipped ? EVENT_SKIPPED : address;
     }
@@ -173,7 +194,10 @@ struct story story_make(struct story_recipe recipe)
 {
     struct author author = {.recipe = recipe};
     for (uint32_t i = 0; i < BLOCK_COUNT; i++)
-        add_block(&author, 1 + (uint32_t)pick(&author, i % 4 ? 6 : 24));
+        if (recipe.with_strides && i % 2)
+            add_tail(&author);
+        else
+            add_block(&author, 1 + (uint32_t)pick(&author, i % 4 ? 6 : 24));
     add_block(&author, STORY_MAX_STEPS);
     add_run(&author);
     while (author.story.scenes.count < recipe.scenes) {

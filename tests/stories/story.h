@@ -56,6 +56,7 @@ struct story_recipe {
     bool with_upkeep; /* invalidation and copying back */
     bool with_threads;
     bool with_mappings;
+    bool with_strides; /* instructions walk through memory, from whichever block runs them */
 };
 
 static inline uint64_t random_below(uint64_t *seed, uint64_t bound)

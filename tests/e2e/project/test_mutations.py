@@ -22,6 +22,7 @@ VARIANTS = "chips/variants", 1
 RENUMBERING = "chips/a_bank_forgets_*", 1
 MANY_CACHES = "chips/a_bank_of_*", 1
 PREFETCHING = "chips/prefetching", 1
+SUB_BLOCKS = "chips/sub_blocks", 1
 INCLUSION = "chips/inclusion", 1
 
 # A header is compiled into one source only, which suffices: the portable kernel, or one of these.
@@ -59,16 +60,24 @@ MUTATIONS = {
     "more sets in the strip than divide the cache's": (
         SPLIT, "hierarchy/intakes.c", "sets & -sets", "1U << (31 - __builtin_clz(sets))"),
     "strip kept above an inclusive level": (
-        INCLUSION, "hierarchy/intakes.c", "model_is_included(model, stream) ||", ""),
+        INCLUSION, "hierarchy/intakes.c", "!model_is_included(model, stream) &&", ""),
     "strip of many sets kept under prefetching": (
-        PREFETCHING, "hierarchy/intakes.c", "model->caches[stream].prefetch ? 1 :", ""),
+        PREFETCHING, "hierarchy/intakes.c", "own->prefetch ? 1 :", ""),
+    "fetch folded although a stride is its own": (
+        PREFETCHING, "front/blocks.c", " || fetch[1].kind != STEP_FETCH", ""),
+    "fill short of a fetch's first sub-block": (
+        SUB_BLOCKS, "hierarchy/intakes.c", "stream != STREAM_D && own->sub_block_bytes", "false"),
+    "fetches folded across sub-blocks": (
+        SUB_BLOCKS, "hierarchy/intakes.c", "own->sub_block_bytes ? own->sub_block_bytes :", ""),
+    "first use of a prefetched line taken for a quiet hit": (
+        PREFETCHING, "hierarchy/traffic.c", "& ~own->unused &", "&"),
     "lent line comes back clean": (
         INCLUSION, "hierarchy/traffic.c", "owner = level->lent.owners[loan];", ""),
     "strip as fine as a bank's largest cache": (
         VARIANTS, "hierarchy/intakes.c", "smaller(intake->grid.first_sets, other.grid.first_sets)",
         "other.grid.first_sets"),
     "refilled line still dirty in a bank": (
-        VARIANTS, "hierarchy/bank_run.c", "dirty[place] &= ~absent;", ""),
+        VARIANTS, "hierarchy/bank_run.c", "run.dirty[found.place] &= ~found.filling;", ""),
     "random victims drawn twice": (
         VARIANTS, "hierarchy/draws.c", "order->random_state += DRAWS_AT_ONCE * RANDOM_STEP;", ""),
     "dirty bits dropped when a bank renumbers": (

@@ -27,7 +27,7 @@ static struct story story_for(struct setup *setup, uint64_t seed, uint32_t scene
     setup->private_caches = seed % 3 == 0;
     setup->tuning.rows = story_rows(seed);
     return story_make((struct story_recipe){seed, scenes, 100, 256, seed % 5 < 2, seed % 7 < 4,
-                                            setup->physical_tags});
+                                            .with_mappings = setup->physical_tags});
 }
 
 /* The plain simulators know nothing of settling: each time, they get the whole run so far. */

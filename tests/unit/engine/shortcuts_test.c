@@ -13,7 +13,7 @@ static struct story story_for(struct setup *setup, uint64_t seed, uint32_t scene
     setup->private_caches = seed % 4 == 0;
     setup->tuning.rows = story_rows(seed);
     return story_make((struct story_recipe){seed, scenes, seed % 2 ? 200 : 6, 64, seed % 5 < 2,
-                                            seed % 7 < 4, setup->physical_tags});
+                                            seed % 7 < 4, .with_mappings = setup->physical_tags});
 }
 
 /* Frees the story. */

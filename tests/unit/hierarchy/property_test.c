@@ -291,6 +291,7 @@ static void check_story(unsigned first_seed, bool unified, unsigned extras)
     unsigned seed = first_seed;
     struct story_recipe recipe = {first_seed, 300, .with_upkeep = first_seed % 3 == 0,
                                   .with_threads = true};
+    recipe.with_strides = extras & WITH_PREFETCH && first_seed % 4;
     recipe.places = 8U << below(&seed, 5);
     recipe.stride = 4U << below(&seed, 6);
     struct story story = story_make(recipe);

@@ -36,7 +36,7 @@ Test(locality, by_hand)
 
 static void compare_with_text(uint64_t seed)
 {
-    struct story story = story_make((struct story_recipe){seed, 500, 100, 64, false, false, false});
+    struct story story = story_make((struct story_recipe){seed, 500, 100, .stride = 64});
     char *text = NULL;
     size_t length = 0;
     FILE *xdin = open_memstream(&text, &length);

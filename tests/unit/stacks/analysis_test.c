@@ -35,10 +35,11 @@ struct analysis {
 
 static struct trial begin_trial(uint64_t seed, struct analysis analysis, bool with_mappings)
 {
-    struct trial trial = {seed,
-                          story_make((struct story_recipe){seed, 2000, 100, 256, seed % 2,
-                                                           seed % 4 > 1, with_mappings}),
-                          .setup = setup_of(sweeps[seed % LENGTH_OF(sweeps)])};
+    struct trial trial = {
+        seed,
+        story_make((struct story_recipe){seed, 2000, 100, 256, seed % 2, seed % 4 > 1,
+                                         .with_mappings = with_mappings}),
+        .setup = setup_of(sweeps[seed % LENGTH_OF(sweeps)])};
     trial.setup.causes = analysis.causes;
     trial.setup.physical_tags = analysis.physical_tags;
     trial.setup.private_caches = seed % 8 > 5;

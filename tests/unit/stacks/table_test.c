@@ -53,8 +53,8 @@ Test(table, equals_the_plain_simulator)
                                             {"--I1=512,2,32", "--D1=64,2,8", "--LL=4K,1,128"}};
     for (uint64_t seed = 0; seed < 12; seed++) {
         uint32_t scenes = seed == 3 ? 5000 : 1200; /* then the touches that wait fill their room */
-        struct story story =
-            story_make((struct story_recipe){seed, scenes, 300, 48, seed % 3, seed % 4 > 1, false});
+        struct story story = story_make(
+            (struct story_recipe){seed, scenes, 300, 48, seed % 3, .with_threads = seed % 4 > 1});
         struct setup setup = setup_of(sweeps[seed % 2]);
         setup.private_caches = seed % 8 > 5;
         struct miss_table *tables[SWEEP_REFERENCES];
