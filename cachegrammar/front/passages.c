@@ -100,11 +100,10 @@ static void reduce(struct passages *passages, enum stream stream, struct accesse
     for (size_t i = 0; i < passages->strips[stream].count; i++) {
         struct strip *strip = &passages->strips[stream].at[i];
         strip_forget(strip, 0, UINT64_MAX);
-        for (size_t next = 0; next < accesses->count;) {
-            next = passages->kernel->strip(strip, accesses, next, passages->touches);
-            for (size_t touch = 0; touch < passages->touches->count; touch++)
-                is_kept[passages->touches->origin[touch]] = true;
-        }
+        struct picks picks;
+        passages->kernel->pick(strip, accesses, passages->touches, &picks);
+        for (size_t pick = 0; pick < picks.count; pick++)
+            is_kept[picks.origin[pick]] = true;
     }
     size_t kept = 0;
     for (size_t i = 0; i < accesses->count; i++) {
