@@ -218,7 +218,6 @@ struct backend *watch_backend_create(const struct setup *setup)
     self->line_words = cache.line_bytes >> uses_part_bits(cache.line_bytes);
     struct intake intake = intake_of_cache(&setup->model, stream, cache);
     intake.spared = SPARE_NOTHING;
-    intake.fold_bytes = cache.line_bytes;
     intake.writes_around = self->model.write_around;
     intake.helper_bytes = setup->is_hierarchy ? intake.helper_bytes : 0;
     self->backend = (struct backend){
