@@ -10,7 +10,7 @@ noinst_PROGRAMS =
 EXTRA_DIST = autogen.sh debian/changelog debian/control debian/copyright debian/docs debian/rules \
 	debian/source docs examples packages.txt quickstart scripts setup.cfg tests/e2e tests/programs \
 	tests/data/pin.py tests/data/scenes.c tests/data/release-0.2.0 tests/data/release-0.3.0 \
-	tests/perf tests/run
+	tests/data/release-0.3.0-0093fde tests/perf tests/run
 
 # Each directory adds its files, headers included, to these lists.
 freestanding_sources =

@@ -1,6 +1,6 @@
 """Files that earlier releases wrote still give the statuses and output that they gave then.
 
-Each tests/data/release-VERSION has the files and what that release made of them, as pin.py wrote
+Each tests/data/release-* has the files and what that release made of them, as pin.py wrote
 it. A later release may add JSON members and trailing CSV columns, and give its own version.
 It may correct a preset, add presets, and reword their sources.
 Messages, and tables for people to read, are not pinned."""
@@ -74,7 +74,7 @@ def test_results_are_the_releases(product, version, release, case):
         words += [CORRECTED[release, word] for word in words if (release, word) in CORRECTED]
         result = product.command(*words, status=step["status"], text=False)
         assert_same_output(step["command"], result.stdout.decode().split("\n"), step["output"],
-                           (version, release.removeprefix("release-")))
+                           (version, release.split("-")[1]))
 
 
 @pytest.mark.parametrize("release", PRESET_LISTS)
