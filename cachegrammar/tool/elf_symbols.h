@@ -14,7 +14,8 @@ struct elf_symbol {
     bool is_function;
 };
 
-/* Of the full table, or else the dynamic one. A file that cannot be read has none. */
+/* Of the full table, which may be in a debug file, or else the dynamic one. A file that cannot be
+ * read has none. */
 void elf_symbols_visit(const char *path, void (*visit)(void *context, struct elf_symbol symbol),
                        void *context);
 

@@ -65,7 +65,17 @@ extern SysRes VG_(do_syscall)(UWord number, RegWord, RegWord, RegWord, RegWord, 
 /* Takes a pending signal of the set, if there is one. */
 extern Int VG_(sigtimedwait_zero)(const vki_sigset_t *set, vki_siginfo_t *info);
 
+/* The core's decompressors of debug sections. Each returns how many bytes it made. */
+#define TINFL_ZLIB_AT_ONCE 5 /* the input has zlib's header, and the output has room for all */
+extern SizeT tinfl_decompress_mem_to_mem(void *to, SizeT room, const void *from, SizeT bytes,
+                                         int flags);
+#define VALGRIND_READS_ZSTD VALGRIND_IS_AT_LEAST(3, 25)
+#if VALGRIND_READS_ZSTD
+extern size_t ZSTD_decompress(void *to, size_t room, const void *from, size_t bytes);
+#endif
+
 extern const HChar *VG_(strerror)(UWord error);
+extern const HChar *VG_(clo_extra_debuginfo_path);
 extern Bool VG_(clo_read_inline_info);
 extern Bool VG_(clo_trace_children);
 extern Bool VG_(in_generated_code);

@@ -68,7 +68,7 @@ def test_namesakes_and_unloaded_libraries_stay_apart(product, compile_program):
     profile = product.profile(ON, compile_program("namesakes.c"), first, second, first)
     for pattern, expected in ("buffer", [(60, 64), (500, 64)]), ("twin*", [(1, 8), (2, 16)]):
         rows = product.report(profile, *D1, "--by=variable", f"--variable={pattern}")
-        assert sorted((row["reads"], row["bytes"]) for row in rows) == expected
+        assert sorted((row["reads"], row["bytes"]) for row in rows if row["reads"]) == expected
 
 
 @pytest.mark.parametrize("options", [[], ["--cores=1", "--grammar=always"], ["--core=cortex-a53"],
