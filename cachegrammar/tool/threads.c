@@ -238,6 +238,10 @@ void threads_on_toggled_entry(void)
         return;
     thread->in_toggled = true;
     thread->toggled_depth = thread->stack.frames.count;
+    /* The call that leads into a region was made while nothing was counted. */
+    const bool lacks_call = options.setup.has_call_graph && !thread->collecting &&
+                            thread->toggled_depth &&
+                            thread->stack.frames.at[thread->toggled_depth - 1].kind == FRAME_CALL;
     thread->collecting = !options.collect_atstart;
-    publish_context();
+    publish(lacks_call);
 }

@@ -155,7 +155,14 @@ def test_recordings_forks_and_sums_keep_the_graph(product, program, options, ver
 
 def test_only_calls_in_regions_are_counted(product, program):
     region = product.profile(GRAPH, "--toggle-collect=twice", program, DEPTH)
-    assert calls(product, region) == {"main": 0, "twice": 0, "scan": 2, "copy": 2, "forward": 2}
+    assert calls(product, region) == {"main": 0, "twice": 2, "scan": 2, "copy": 2, "forward": 2}
+
+
+@pytest.mark.parametrize("name", ["scan", "ping", "copy"])
+def test_a_toggled_function_has_all_its_calls(product, program, name):
+    """By a tail call, in a recursion, and through a pointer."""
+    region = product.profile(GRAPH, f"--toggle-collect={name}", program, DEPTH)
+    assert calls(product, region)[name] == CALLS[name]
 
 
 def test_files_of_these_versions_open(product):
