@@ -125,24 +125,41 @@ static size_t count_regressions(const struct comparison *comparison,
     return regressions;
 }
 
+/* Else a function that was renamed would seem to have lost all its misses. */
+static void require_matches(const struct comparison *comparison)
+{
+    const struct selection *selection = &comparison->selection;
+    const struct results *old = comparison->results[OLD], *new = comparison->results[NEW];
+    const bool in_old = selection_matches(selection, old),
+               in_new = selection_matches(selection, new);
+    if (!in_old && !in_new)
+        fail("nothing in either profile matches %s", selection_filter_text(selection));
+    if (in_old != in_new)
+        fail("%s matches in %s, but nothing in %s%s", selection_filter_text(selection),
+             (in_old ? old : new)->path, (in_old ? new : old)->path,
+             selection->filter.function ? "; was the function renamed or inlined?" : "");
+}
+
 static void load(struct comparison *comparison, const struct command_line *line, bool judging)
 {
-    bool matches = false;
     for (int side = 0; side < SIDES; side++) {
         struct results *results = results_load(line->operands[side]);
         if (comparison->grouping == GROUP_BY_VARIABLE || comparison->selection.filter.variable)
             results_require_variables(results);
         if (comparison->selection.filter.is_inclusive)
             results_require_call_graph(results, "--inclusive");
-        charging_apply(results, &line->options);
         comparison->results[side] = results;
+    }
+    charging_require_alike(comparison->results[OLD], comparison->results[NEW], &line->options);
+    for (int side = 0; side < SIDES; side++) {
+        struct results *results = comparison->results[side];
+        charging_apply(results, &line->options);
         comparison->totals[side] = selection_totals(&comparison->selection, results);
-        matches |= selection_matches(&comparison->selection, results);
     }
     selection_adapt(&comparison->selection, comparison->results[NEW]);
-    comparable_check(comparison->results[OLD], comparison->results[NEW], judging);
-    if (!matches)
-        fail("nothing in either profile matches %s", selection_filter_text(&comparison->selection));
+    comparable_check(comparison->results[OLD], comparison->results[NEW],
+                     judging ? &comparison->selection.filter : NULL);
+    require_matches(comparison);
     pair_references(comparison);
 }
 

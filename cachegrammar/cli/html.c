@@ -24,7 +24,7 @@ static void write_page(const struct command_line *line, const char *path,
     struct results *baseline = profiles[1] ? load(*profiles++, &line->options) : NULL;
     struct results *results = load(*profiles, &line->options);
     if (baseline)
-        comparable_check(baseline, results, false);
+        comparable_check(baseline, results, NULL);
     struct pack pack = pack_create();
     json_t *outline = outline_create(&pack, results, baseline, options);
     document_write(output.stream, outline, &pack.rows);

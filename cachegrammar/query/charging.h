@@ -9,4 +9,8 @@
  * stays. Does nothing without the option. */
 void charging_apply(struct results *results, const struct arguments *options);
 
+/* Before that: fails if a pattern would take counts in only one of the two. */
+void charging_require_alike(const struct results *old, const struct results *new,
+                            const struct arguments *options);
+
 #endif

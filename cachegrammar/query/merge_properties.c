@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 #include "profile/facts.h"
+#include "query/comparable.h"
 #include "text/messages.h"
 #include "text/text.h"
 
@@ -78,6 +79,9 @@ static void put_common_properties(struct profile_writer *writer, struct merge_in
 
 void merge_put_properties(struct profile_writer *writer, struct merge_inputs inputs)
 {
+    for (size_t i = 0; i < inputs.count; i++)
+        for (size_t j = 0; j < i; j++)
+            comparable_require_for_sum(inputs.at[j], inputs.at[i]);
     put_common_properties(writer, inputs);
     put_listed_property(writer, inputs, "ending");
     put_listed_property(writer, inputs, "counted");

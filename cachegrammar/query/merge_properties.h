@@ -10,6 +10,7 @@ struct merge_inputs {
     size_t count;
 };
 
+/* Fails if the options of the runs made their rows mean different things. */
 void merge_put_properties(struct profile_writer *writer, struct merge_inputs inputs);
 
 #endif

@@ -8,6 +8,8 @@
 #include "tool/text.h"
 #include "tool/valgrind_api.h"
 
+extern Bool VG_(clo_demangle);
+
 static void give_toggles(property_sink *sink, void *context, const char *key, bool only_unmatched)
 {
     struct text list = {0};
@@ -17,6 +19,29 @@ static void give_toggles(property_sink *sink, void *context, const char *key, bo
                      options.toggles.values.at[i]);
     if (options.toggles.values.count)
         sink(context, key, text_string(&list));
+    text_free(&list);
+}
+
+static const char *yes_or_no(bool is_so)
+{
+    return is_so ? "yes" : "no";
+}
+
+/* Each is given whatever its value, as a profile that lacks one does not tell. */
+static void give_options(property_sink *sink, void *context)
+{
+    sink(context, "collect-atstart", yes_or_no(options.collect_atstart));
+    sink(context, "instr-atstart", yes_or_no(options.instr_atstart));
+    sink(context, "demangle", yes_or_no(VG_(clo_demangle)));
+    sink(context, "vex-guest-chase", yes_or_no(VG_(clo_vex_control).guest_chase));
+    if (!options.setup.variables.are_kept)
+        return;
+    const struct option_list *wrappers = &options.wrappers;
+    struct text list = {0};
+    text_add(&list, "%s", wrappers->values.count ? "" : "none");
+    for (size_t i = 0; i < wrappers->values.count; i++)
+        text_add(&list, "%s%s", i ? FACTS_SEPARATOR : "", wrappers->values.at[i]);
+    sink(context, "alloc-fn", text_string(&list));
     text_free(&list);
 }
 
@@ -49,6 +74,7 @@ void properties_give(property_sink *sink, void *context, const char *ending)
         sink(context, "call-graph", "yes");
     if (options.inlined_functions)
         sink(context, "inlined", "yes");
+    give_options(sink, context);
 
     text_cut(&text, 0);
     text_add(&text, "0x%lx", fixed_stack_start());

@@ -154,6 +154,7 @@ static void give_properties(const struct profiling *profiling, const char *endin
         trace_set_property(trace, "call-graph", "yes");
     trace_set_property(trace, "counted",
                        request->toggles.values.count ? COUNTED_REGIONS : COUNTED_ALL);
+    trace_set_property(trace, "collect-atstart", request->collects_at_start ? "yes" : "no");
     give_toggles(profiling, "toggles", false);
     give_toggles(profiling, "unmatched", true);
     if (ending)
