@@ -27,9 +27,9 @@ static bool starts_with(const char *text, const char *start)
 static bool is_installed(const char *file)
 {
     static const char *const starts[] = {
-        "/usr/include/",      "/usr/lib/",      "/usr/share/",   "/usr/local/include/",
-        "/usr/local/go/",     "/rustc/",        "/rust/deps/",   "/usr/local/cargo/",
-        "/usr/local/rustup/", SOURCES "debug/", SOURCES "rustc-"};
+        "/usr/include/",      "/usr/lib/",       "/usr/share/",    "/usr/local/include/",
+        "/usr/local/go/",     "/rustc/",         "/rust/deps/",    "/usr/local/cargo/",
+        "/usr/local/rustup/", "/usr/src/debug/", "/usr/src/rustc-"};
     static const char *const parts[] = {"/.cargo/", "/.rustup/", "/libstdc++-v3/", "/libgcc/"};
     bool is_so = false;
     for (size_t i = 0; i < LENGTH_OF(starts); i++)
