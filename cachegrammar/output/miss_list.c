@@ -17,6 +17,7 @@ struct miss_list {
     struct engine *engine;
     const struct catalog *catalog;
     uint64_t access;
+    bool has_ended; /* settling has written the dirty lines back, and destroying does so again */
     ARRAY(char *) places; /* by site: the last fields of its rows, once it has missed */
 };
 
@@ -51,7 +52,7 @@ static void see_miss(void *context, enum stream stream, enum counter cause,
     static const char *const ops[] = {
         [COUNTER_FETCHES] = "fetch", [COUNTER_READS] = "read", [COUNTER_WRITES] = "write"};
     struct miss_list *list = context;
-    if (site == SITE_UNCOUNTED || !engine_site(list->engine, site).thread)
+    if (list->has_ended || site == SITE_UNCOUNTED || !engine_site(list->engine, site).thread)
         return;
     ARRAY_RESERVE(list->places, (size_t)site + 1);
     if (!list->places.at[site])
@@ -88,7 +89,9 @@ static void take(void *context, const struct item *item)
 static void end(void *context, bool is_usable)
 {
     (void)is_usable;
-    engine_settle(((struct miss_list *)context)->engine);
+    struct miss_list *list = context;
+    engine_settle(list->engine);
+    list->has_ended = true;
 }
 
 struct miss_list *miss_list_open(const char *path, struct replay *replay)
