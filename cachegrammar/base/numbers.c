@@ -48,18 +48,21 @@ const char *scan_number(const char *text, uint64_t *number)
     return text ? skip_spaces(text) : NULL;
 }
 
-static const char *scan_unit(const char *text, unsigned *shift)
+/* Each unit is `step` times the one before. Only a size has a B. */
+static const char *scan_unit(const char *text, uint64_t step, uint64_t *factor)
 {
-    for (unsigned unit = 1; unit < UNIT_COUNT; unit++)
+    const bool is_size = step == 1U << UNIT_BITS;
+    uint64_t power = step;
+    for (unsigned unit = 1; unit < UNIT_COUNT; unit++, power *= step)
         if (is_letter(text[0], unit_names[unit][0])) {
-            *shift = unit * UNIT_BITS;
-            text += is_letter(text[1], 'I') && is_letter(text[2], 'B') ? 2 : 1;
+            *factor = power;
+            text += is_size && is_letter(text[1], 'I') && is_letter(text[2], 'B') ? 2 : 1;
             break;
         }
-    return skip_spaces(is_letter(*text, 'B') ? text + 1 : text);
+    return skip_spaces(is_size && is_letter(*text, 'B') ? text + 1 : text);
 }
 
-const char *scan_size(const char *text, uint64_t *bytes)
+static const char *scan_amount(const char *text, uint64_t step, uint64_t *amount)
 {
     uint64_t whole = 0, fraction = 0, scale = 1;
     const char *digits_end = scan_digits(skip_spaces(text), 10, &whole);
@@ -72,10 +75,22 @@ const char *scan_size(const char *text, uint64_t *bytes)
                 return NULL;
             fraction = 10 * fraction + digit_value(*text);
         }
-    unsigned shift = 0;
-    text = scan_unit(skip_spaces(text), &shift);
-    *bytes = (whole << shift) + (fraction << shift) / scale;
-    return whole > UINT64_MAX >> shift || (fraction << shift) % scale ? NULL : text;
+    uint64_t factor = 1;
+    text = scan_unit(skip_spaces(text), step, &factor);
+    if (__builtin_mul_overflow(whole, factor, amount) ||
+        __builtin_add_overflow(*amount, fraction * factor / scale, amount))
+        return NULL;
+    return fraction * factor % scale ? NULL : text;
+}
+
+const char *scan_size(const char *text, uint64_t *bytes)
+{
+    return scan_amount(text, 1U << UNIT_BITS, bytes);
+}
+
+static const char *scan_count(const char *text, uint64_t *count)
+{
+    return scan_amount(text, 1000, count);
 }
 
 static bool parse_with(const char *(*scan)(const char *, uint64_t *), const char *text,
@@ -96,6 +111,11 @@ bool parse_number(const char *text, uint64_t *number)
 bool parse_size(const char *text, uint64_t *bytes)
 {
     return parse_with(scan_size, text, bytes);
+}
+
+bool parse_count(const char *text, uint64_t *count)
+{
+    return parse_with(scan_count, text, count);
 }
 
 ALWAYS_INLINE struct word with_digits(struct word word, uint64_t number, unsigned base)

@@ -18,6 +18,9 @@ bool parse_number(const char *text, uint64_t *number);
 const char *scan_size(const char *text, uint64_t *bytes);
 bool parse_size(const char *text, uint64_t *bytes);
 
+/* The same without a B, and in powers of 1000: 100M is a hundred million. */
+bool parse_count(const char *text, uint64_t *count);
+
 struct word {
     char text[28];
 };

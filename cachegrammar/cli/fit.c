@@ -45,7 +45,7 @@ static struct goal read_goal(const struct arguments *options)
         .by_stalls = stalls,
         .latencies = {typed_count(options, "--miss-cycles", 0),
                       typed_count(options, "--writeback-cycles", 0),
-                      typed_count(options, "--bus-bytes", 0)},
+                      typed_size(options, "--bus-bytes", 0)},
     };
 }
 

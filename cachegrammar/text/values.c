@@ -30,7 +30,7 @@ int typed_choice(const struct arguments *arguments, const char *name, int otherw
 uint64_t typed_count(const struct arguments *arguments, const char *name, uint64_t otherwise)
 {
     const char *value = arguments_value(arguments, name);
-    if (value && !parse_number(value, &otherwise))
+    if (value && !parse_count(value, &otherwise))
         fail_usage("%s=%s: a whole number is needed; for example %s=20", name, value, name);
     return otherwise;
 }
@@ -121,7 +121,7 @@ static bool parse_percentage(const char *text, struct limit *limit)
 struct limit value_limit(const char *name, const char *value)
 {
     struct limit limit = {0};
-    if (!parse_number(value, &limit.numerator) && !parse_percentage(value, &limit))
+    if (!parse_count(value, &limit.numerator) && !parse_percentage(value, &limit))
         fail_usage("%s=%s: a whole number, or a percentage of up to nine digits, is needed; for "
                    "example %s=10000 or %s=0.5%%",
                    name, value, name, name);

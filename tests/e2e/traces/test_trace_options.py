@@ -52,6 +52,13 @@ def test_a_window_of_a_text_trace(product, skip, warmup, count):
          for place in expected]
 
 
+def test_a_count_may_have_a_decimal_unit(product):
+    accesses = random_accesses(9000)
+    assert convert(product, xdin(accesses).encode(), "--skip=2k", "--count=0.0015M")[0].decode() \
+        == xdin(accesses[2000:3500])
+    assert "whole number" in convert(product, b"", "--skip=1MB", status=2)[1]
+
+
 @pytest.fixture(scope="module")
 def recorded(module_product, compile_program):
     """A program, with its recording and its profile beside it."""
@@ -141,6 +148,16 @@ def test_the_list_has_every_miss(module_product, recorded, model):
         listed[row["stream"], row["function"].partition(" (no_libc")[0]] -= \
             row["read_misses"] + row["write_misses"]
     assert len(listed) > 20 and set(listed.values()) == {0}
+
+
+@pytest.mark.parametrize("path", ["-", "misses"])
+def test_the_last_write_backs_are_listed_once(product, path):
+    """The read takes the written line's place in LL, so the write-back at the end misses there."""
+    result = product.command("simulate", "-", "--LL=64,1,64", "-q", f"--list-misses={path}",
+                             input="w 0 4\nr 40 4\n")
+    rows = parse_csv(result.stdout if path == "-" else (product.directory / path).read_text())
+    assert [(row["access"], row["op"], row["address"]) for row in rows if row["cache"] == "LL"] \
+        == [(1, "write", "0x0"), (2, "read", "0x40"), (2, "write", "0x0")]
 
 
 def test_the_list_replaces_no_other_file(product):

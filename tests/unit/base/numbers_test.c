@@ -48,6 +48,17 @@ Test(numbers, malformed_and_overflowing_sizes_are_refused)
     }
 }
 
+Test(numbers, the_units_of_a_count_are_decimal)
+{
+    const char *const spellings[] = {"100000000", "100M", "100 m", "100000k", "0.1G", "0x5f5e100"};
+    const char *const wrong[] = {"100MB", "100MiB", "1B", "1.5", "0.0001K", "18446744.1T"};
+    uint64_t count = 0;
+    for (size_t i = 0; i < LENGTH_OF(spellings); i++, count = 0)
+        cr_assert(parse_count(spellings[i], &count) && count == 100000000, "%s", spellings[i]);
+    for (size_t i = 0; i < LENGTH_OF(wrong); i++)
+        cr_assert_not(parse_count(wrong[i], &count), "%s", wrong[i]);
+}
+
 Test(numbers, sizes_print_exactly)
 {
     struct word words[] = {size_text(0), size_text(3 << 19), size_text(8 << 20),
