@@ -47,7 +47,7 @@ static bool counts_of_seat(const struct ledger *ledger, uint32_t seat, uint32_t 
 {
     const struct grid *shape = &ledger->grids[grid];
     const struct backend *backend = ledger->backends->counting[grid][counter];
-    if (backend || counter > COUNTER_WRITES)
+    if (backend || !sites_have_counter(counter))
         return backend && backend->kind->counts(backend, seat, shape, counter, cells);
     uint64_t accesses = sites_accesses(ledger->sites, seat, shape->stream, counter);
     for (uint32_t cell = 0, count = accesses ? grid_cells(shape) : 0; cell < count; cell++)
@@ -114,7 +114,7 @@ void ledger_retire(struct ledger *ledger)
 bool ledger_counts(const struct ledger *ledger, uint32_t site, uint32_t grid, enum counter counter,
                    uint64_t *cells)
 {
-    if (counter > COUNTER_WRITES && !ledger->backends->counting[grid][counter])
+    if (!sites_have_counter(counter) && !ledger->backends->counting[grid][counter])
         return false;
     const struct enrolled_site *enrolled = &ledger->sites->roll.at[site];
     return enrolled->is_retired

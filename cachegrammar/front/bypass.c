@@ -27,6 +27,7 @@ ALWAYS_INLINE void sift_access(void *context, enum stream stream, uint64_t addre
     if (bypasses && site != SITE_UNCOUNTED) {
         uint64_t bytes = last_byte(address, op_extent(op) + 1) - address + 1;
         sifting->sites->all.at[site].accesses[kind]--;
+        sifting->sites->all.at[site].bypassed_fetches += kind == STEP_FETCH;
         sifting->counts->of[counter_of_kind(kind)]++;
         sifting->counts->of[COUNTER_BYTES_IN] += kind == STEP_WRITE ? 0 : bytes;
         sifting->counts->of[COUNTER_BYTES_OUT] += kind & TAG_DIRTIES ? bytes : 0;

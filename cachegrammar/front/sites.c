@@ -96,6 +96,8 @@ uint64_t sites_accesses(const struct sites *sites, uint32_t site, enum stream st
                         enum counter counter)
 {
     const struct site_totals *totals = &sites->all.at[site];
+    if (counter == COUNTER_BYPASSED_FETCHES)
+        return stream == STREAM_I || stream == STREAM_U ? totals->bypassed_fetches : 0;
     const uint64_t *by_kind = stream == STREAM_LL ? totals->ll_accesses : totals->accesses;
     if (stream == (counter == COUNTER_FETCHES ? STREAM_D : STREAM_I))
         return 0;

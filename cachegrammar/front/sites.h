@@ -18,6 +18,7 @@ struct site_totals {
     uint32_t place;                  /* in the roll; 0 if the seat is vacant */
     uint64_t accesses[TAG_KINDS];    /* by enum step_kind */
     uint64_t ll_accesses[TAG_KINDS]; /* those that missed in the reference I1 or D1 */
+    uint64_t bypassed_fetches;       /* which are not among the accesses */
 };
 
 enum {
@@ -75,8 +76,13 @@ uint32_t sites_with_variable(struct sites *sites, uint32_t seat, uint32_t variab
 /* Vacates a seat that no binding, touch or back end refers to any more. */
 void sites_retire(struct sites *sites, uint32_t seat, uint32_t where);
 
-/* How often the site asked a cache of that stream; `counter` is COUNTER_FETCHES, COUNTER_READS or
- * COUNTER_WRITES. */
+static inline bool sites_have_counter(enum counter counter)
+{
+    return counter <= COUNTER_WRITES || counter == COUNTER_BYPASSED_FETCHES;
+}
+
+/* How often the site asked a cache of that stream, or went past it. The counter is one of those
+ * above. */
 uint64_t sites_accesses(const struct sites *sites, uint32_t site, enum stream stream,
                         enum counter counter);
 

@@ -83,8 +83,12 @@ static void put_counts(const struct exporter *exporter, const struct counts by_s
 {
     for (size_t i = 0; i < LENGTH_OF(events); i++) {
         const struct cache *cache = cache_of(exporter, &events[i]);
-        if (cache)
-            fprintf(exporter->stream, " %" PRIu64, by_stream[cache->stream].of[events[i].counter]);
+        if (!cache)
+            continue;
+        const struct counts *counts = &by_stream[cache->stream];
+        const enum counter counter = events[i].counter;
+        fprintf(exporter->stream, " %" PRIu64,
+                counter == COUNTER_FETCHES ? counts_instructions(counts) : counts->of[counter]);
     }
     fputc('\n', exporter->stream);
 }

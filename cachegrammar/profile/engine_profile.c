@@ -9,18 +9,25 @@ static bool has_prefetches(const struct setup *setup)
     return model_has_prefetch(&setup->model, PREFETCH_MISS, PREFETCH_STRIDE);
 }
 
+static enum profile_version version_of(const struct engine *engine)
+{
+    const struct setup *setup = engine_setup(engine);
+    if (engine_bypassed(engine).of[COUNTER_FETCHES])
+        return PROFILE_BYPASS;
+    if (setup->has_call_graph)
+        return PROFILE_CALLS;
+    if (setup->variables.are_kept)
+        return PROFILE_VARIABLES;
+    if (model_has(&setup->model, STREAM_L2) || has_prefetches(setup) || setup->model.seeds ||
+        engine_losses(engine)->list.count)
+        return PROFILE_CHIPS;
+    return setup->causes || setup->physical_tags ? PROFILE_EXTENDED : PROFILE_PLAIN;
+}
+
 struct profile_writer *engine_profile_begin(const struct engine *engine, profile_sink *sink,
                                             void *context)
 {
-    const struct setup *setup = engine_setup(engine);
-    enum profile_version version =
-        setup->causes || setup->physical_tags ? PROFILE_EXTENDED : PROFILE_PLAIN;
-    if (model_has(&setup->model, STREAM_L2) || has_prefetches(setup) || setup->model.seeds ||
-        engine_losses(engine)->list.count)
-        version = PROFILE_CHIPS;
-    if (setup->variables.are_kept)
-        version = PROFILE_VARIABLES;
-    return profile_writer_begin(setup->has_call_graph ? PROFILE_CALLS : version, sink, context);
+    return profile_writer_begin(version_of(engine), sink, context);
 }
 
 void engine_profile_layout(struct profile_writer *writer, const struct engine *engine,
@@ -35,7 +42,7 @@ void engine_profile_layout(struct profile_writer *writer, const struct engine *e
         profile_writer_property(writer, "prefetch", "yes");
     if (setup->model.seeds)
         profile_writer_property(writer, "seeds", number_text(setup->model.seeds).text);
-    if (setup->has_call_graph && setup->variables.are_kept)
+    if (version_of(engine) > PROFILE_VARIABLES && setup->variables.are_kept)
         profile_writer_property(writer, "variables", "yes");
     if (engine_evictions(engine))
         profile_writer_property(writer, "evictions", "yes");
@@ -58,7 +65,8 @@ void engine_profile_layout(struct profile_writer *writer, const struct engine *e
 void engine_profile_counts(struct profile_writer *writer, const struct engine *engine,
                            const struct spreads *spreads)
 {
-    const enum counter end = engine_evictions(engine) ? COUNTER_COUNT : COUNTER_LEAST_MISSES;
+    const enum counter end =
+        version_of(engine) >= PROFILE_VARIABLES ? COUNTER_COUNT : COUNTER_LEAST_MISSES;
     const struct grid *grids;
     uint32_t grid_count = engine_grids(engine, &grids);
     uint64_t cells[GRID_MAX_CELLS];

@@ -13,8 +13,9 @@ enum profile_version {
     PROFILE_EXTENDED = 2, /* with causes, physical tags or estimates */
     PROFILE_CHIPS = 3,    /* with a third level, prefetches, seeds or lost data */
     PROFILE_VARIABLES = 4,
-    PROFILE_CALLS = 5, /* with a call graph, or of several programs */
-    PROFILE_NEWEST = PROFILE_CALLS
+    PROFILE_CALLS = 5,  /* with a call graph, or of several programs */
+    PROFILE_BYPASS = 6, /* with instructions that went past the caches */
+    PROFILE_NEWEST = PROFILE_BYPASS
 };
 
 enum profile_tag {

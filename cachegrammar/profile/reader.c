@@ -305,11 +305,10 @@ static uint64_t read_steps(struct parser *parser, const uint8_t *end, uint64_t *
 /* The fields of a table, or else of a margin. */
 static void read_cells(struct parser *parser, bool is_table)
 {
-    static const enum counter ends[] = {[PROFILE_PLAIN] = COUNTER_COMPULSORY,
-                                        [PROFILE_EXTENDED] = COUNTER_PREFETCHES,
-                                        [PROFILE_CHIPS] = COUNTER_FETCHED_BYTES,
-                                        [PROFILE_VARIABLES] = COUNTER_COUNT,
-                                        [PROFILE_CALLS] = COUNTER_COUNT};
+    static const enum counter ends[] = {
+        [PROFILE_PLAIN] = COUNTER_COMPULSORY,       [PROFILE_EXTENDED] = COUNTER_PREFETCHES,
+        [PROFILE_CHIPS] = COUNTER_FETCHED_BYTES,    [PROFILE_VARIABLES] = COUNTER_BYPASSED_FETCHES,
+        [PROFILE_CALLS] = COUNTER_BYPASSED_FETCHES, [PROFILE_BYPASS] = COUNTER_COUNT};
     struct profile *profile = parser->profile;
     uint32_t number = take_below(parser, profile->grids.count, "an unknown grid");
     uint32_t counter = take_below(parser, ends[profile->version], "an unknown counter");

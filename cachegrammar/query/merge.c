@@ -290,7 +290,7 @@ static bool write_sum(const struct batch *batch, FILE *memory)
         version = input->version > version ? input->version : version;
     }
     const bool names_programs = has_other_program(&sum, batch->inputs[0]->program);
-    version = names_programs ? PROFILE_CALLS : version;
+    version = names_programs && version < PROFILE_CALLS ? PROFILE_CALLS : version;
 
     struct profile_writer *writer = profile_writer_begin(version, to_memory, memory);
     merge_put_properties(writer, (struct merge_inputs){batch->inputs, batch->count});

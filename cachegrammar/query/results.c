@@ -157,9 +157,9 @@ struct results *results_adopt(const char *path, struct profile profile, char *by
         for (uint32_t cell = 0; cell < grid_cells(&grid->shape); cell++)
             results->caches[results->cache_count++] = cache_in(&profile, i, cell);
         results->has_traffic |= grid->totals[COUNTER_BYTES_IN] || grid->totals[COUNTER_BYTES_OUT];
-        if (!results->instructions && stream_is_first_level(grid->shape.stream) &&
-            grid->totals[COUNTER_FETCHES])
-            results->instructions = grid->totals[COUNTER_FETCHES][0];
+        if (!results->instructions && stream_is_first_level(grid->shape.stream))
+            results->instructions =
+                counts_instructions(&results->caches[results->cache_count - 1].total);
     }
     qsort(results->caches, count, sizeof *results->caches, compare_caches);
     return results;
@@ -237,7 +237,7 @@ bool results_are_empty(const struct results *results)
     for (size_t i = 0; i < results->cache_count; i++)
         if (counts_accesses(&results->caches[i].total))
             return false;
-    return true;
+    return !results->instructions;
 }
 
 bool results_has_stream(const struct results *results, enum stream stream)

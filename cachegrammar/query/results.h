@@ -26,7 +26,7 @@ struct results {
     struct profile profile;
     struct cache *caches; /* by stream from the top down, then size, ways and line size */
     size_t cache_count;
-    uint64_t instructions; /* fetches of the first level; 0 if there were none */
+    uint64_t instructions; /* 0 if the trace had no fetches */
     bool has_traffic;      /* fills and bytes were counted, as by `simulate` */
     bool has_causes;       /* compulsory and capacity misses, and curves */
     bool has_pseudonyms;
@@ -87,6 +87,12 @@ enum stream results_data_stream(const struct results *results);
 const struct cache *results_find(const struct results *results, enum stream stream,
                                  struct geometry geometry);
 const struct cache *results_reference(const struct results *results, enum stream stream);
+
+/* For counts of the first level. */
+static inline uint64_t counts_instructions(const struct counts *counts)
+{
+    return counts->of[COUNTER_FETCHES] + counts->of[COUNTER_BYPASSED_FETCHES];
+}
 
 /* As in CSV, fetches count as reads. */
 static inline uint64_t counts_reads(const struct counts *counts)

@@ -55,6 +55,8 @@ enum counter {
      */
     COUNTER_FETCHED_BYTES,
     COUNTER_USED_BYTES, /* of those, before they left */
+    /* Of the first level that fetches: instructions that went past it. */
+    COUNTER_BYPASSED_FETCHES,
     COUNTER_COUNT
 };
 

@@ -414,8 +414,11 @@ static void run_access(struct plain *plain, const struct access *access)
     int level = is_fetch ? STREAM_I : STREAM_D;
     if (model_has(model, STREAM_U))
         level = STREAM_U;
-    if ((model->bypass.data && !is_fetch) || is_bypassed(model, access->address))
+    const uint32_t site = access->collecting ? plain_site_place(access->site) : NOBODY;
+    if ((model->bypass.data && !is_fetch) || is_bypassed(model, access->address)) {
+        counts_of(plain, level, site)[COUNTER_BYPASSED_FETCHES] += is_fetch;
         level = MEMORY;
+    }
     uint64_t bytes = access->last - access->address + 1;
     for (enum stream stream = 0; access->helper && level != MEMORY && stream < STREAM_COUNT;
          stream++)
@@ -426,9 +429,8 @@ static void run_access(struct plain *plain, const struct access *access)
         core->ordinal = 0;
         core->has_fetched = true;
     }
-    ask(plain,
-        (struct wish){level, access->address, bytes, verbs[access->kind], causes[access->kind],
-                      access->collecting ? plain_site_place(access->site) : NOBODY});
+    ask(plain, (struct wish){level, access->address, bytes, verbs[access->kind],
+                             causes[access->kind], site});
     catch_up(plain);
     core->ordinal +=
         !is_fetch && level != MEMORY && core->has_fetched && core->ordinal < LAST_ORDINAL;

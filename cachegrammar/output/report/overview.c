@@ -22,7 +22,7 @@ static struct overview overview_of(const struct report *report)
     struct overview overview = {report, selection_totals(&report->selection, results), 0};
     for (size_t i = 0; i < results->cache_count && !overview.instructions; i++)
         if (stream_is_first_level(results->caches[i].stream))
-            overview.instructions = overview.totals[i].of[COUNTER_FETCHES];
+            overview.instructions = counts_instructions(&overview.totals[i]);
     return overview;
 }
 

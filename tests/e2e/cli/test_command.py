@@ -86,7 +86,7 @@ BAD_FILES = {
     "not a cachegrammar profile; it looks like Cachegrind's": b"desc: I1 cache: 32768 B\n",
     "not a cachegrammar profile; it is compressed": b"\x1f\x8b\x08",
     "not a cachegrammar profile; if it is a trace": b"0 1000\n",
-    "format version 6, and needs a newer": GOOD.replace(b"1\n", b"6\n", 1),
+    "format version 9, and needs a newer": GOOD.replace(b"1\n", b"9\n", 1),
     "format version 10, and needs a newer": GOOD.replace(b"1\n", b"10\n", 1),
     "damaged: the first line's end has changed": GOOD.replace(b"\n", b"\r\n"),
     "damaged: the checksum does not match": GOOD.replace(b"main.c", b"nain.c"),

@@ -8,6 +8,7 @@ Messages, and tables for people to read, are not pinned."""
 import csv
 import json
 import lzma
+import re
 import shutil
 from itertools import zip_longest
 
@@ -26,6 +27,13 @@ PRESET_LISTS = {release: CASES.pop((release, name))
 CORRECTED = {("release-0.2.0", f"--core={core}"): option for core, option in {
     "cortex-a53": "--inclusion=none", "cortex-a55": "--inclusion=none",
     "cortex-a72": "--inclusion=none", "esp32-s3": "--D1=32K,8,32"}.items()}
+# That release left the 68,401 bypassed fetches out of the instructions, and had no rows for the
+# lines that ran only past the caches. Those rows count nothing.
+BYPASSING = "release-0.2.0", "simulate-bypass-ranges"
+IDLE_ROW = re.compile(r'^\w+(,\d+){4},0,0,|"reads": 0, "writes": 0,')
+for step in CASES[BYPASSING]:
+    step["output"] = [line.replace('"instructions": 13494', f'"instructions": {13494 + 68401}')
+                      for line in step["output"]]
 
 
 def pinned_columns(actual, expected):
@@ -73,8 +81,10 @@ def test_results_are_the_releases(product, version, release, case):
         words = step["command"].split()
         words += [CORRECTED[release, word] for word in words if (release, word) in CORRECTED]
         result = product.command(*words, status=step["status"], text=False)
-        assert_same_output(step["command"], result.stdout.decode().split("\n"), step["output"],
-                           (version, release.split("-")[1]))
+        lines = result.stdout.decode().split("\n")
+        if (release, case) == BYPASSING:
+            lines = [line for line in lines if line in step["output"] or not IDLE_ROW.search(line)]
+        assert_same_output(step["command"], lines, step["output"], (version, release.split("-")[1]))
 
 
 @pytest.mark.parametrize("release", PRESET_LISTS)

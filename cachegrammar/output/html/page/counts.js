@@ -5,7 +5,7 @@
  * What one row counted in one cache.
  * @typedef {object} Tally
  * @property {number} accesses
- * @property {number} fetches
+ * @property {number} instructions in the first level: its fetches, and those that bypass it
  * @property {number} writes
  * @property {number} misses
  * @property {number} writeMisses
@@ -49,6 +49,7 @@ const COUNTER = {
     greatestMisses: 19,
     fetchedBytes: 20,
     usedBytes: 21,
+    bypassedFetches: 22,
 };
 const SLOTS_PER_GRID = 24;
 const PLACES_PER_LEVEL = 64;
@@ -98,7 +99,7 @@ export class Counts {
             sums[COUNTER.fetchMisses] + sums[COUNTER.readMisses] + sums[COUNTER.writeMisses];
         return {
             accesses,
-            fetches: sums[COUNTER.fetches],
+            instructions: sums[COUNTER.fetches] + sums[COUNTER.bypassedFetches],
             writes: sums[COUNTER.writes],
             misses,
             writeMisses: sums[COUNTER.writeMisses],

@@ -9,7 +9,7 @@ import { hasWritebacks } from "./profile.js";
 /** @param {import("./view.js").View} view */
 function instructionsInScope(view) {
     const fetching = view.profile.caches.find(({ stream }) => stream === "I" || stream === "U");
-    return fetching ? view.tally(fetching).fetches : 0;
+    return fetching ? view.tally(fetching).instructions : 0;
 }
 
 /**
