@@ -119,16 +119,28 @@ uint32_t catalog_add_path(struct catalog *catalog, struct path path)
     return enter(&catalog->path_index, hash, catalog->paths.count);
 }
 
+static uint32_t hash_variable(struct variable variable)
+{
+    const uint64_t state = index_mix(0, (uint64_t)variable.name << 32 | variable.object);
+    return index_hash(index_mix(state, (uint64_t)variable.file << 32 | variable.ordinal));
+}
+
 uint32_t catalog_add_variable(struct catalog *catalog, struct variable variable)
 {
-    uint64_t state = index_mix(0, (uint64_t)variable.name << 32 | variable.object);
-    state = index_mix(state, (uint64_t)variable.file << 32 | variable.ordinal);
-    struct index_search search = index_search(&catalog->variable_index, index_hash(state));
+    struct index_search search = index_search(&catalog->variable_index, hash_variable(variable));
     for (uint32_t id; (id = index_next(&catalog->variable_index, &search));)
         if (!__builtin_memcmp(&catalog->variables.at[id - 1], &variable, sizeof variable))
             return id - 1;
     *ARRAY_PUSH(catalog->variables) = variable;
     return enter(&catalog->variable_index, search.hash, catalog->variables.count);
+}
+
+void catalog_replace_variable(struct catalog *catalog, uint32_t number, struct variable variable)
+{
+    index_remove(&catalog->variable_index, hash_variable(catalog->variables.at[number]),
+                 number + 1);
+    index_add(&catalog->variable_index, hash_variable(variable), number + 1);
+    catalog->variables.at[number] = variable;
 }
 
 uint32_t catalog_variable_count(const struct catalog *catalog)
@@ -139,6 +151,17 @@ uint32_t catalog_variable_count(const struct catalog *catalog)
 struct variable catalog_variable(const struct catalog *catalog, uint32_t variable)
 {
     return catalog->variables.at[variable];
+}
+
+bool catalog_is_alias(const struct catalog *catalog, uint32_t variable)
+{
+    if (!variable || variable >= catalog->variables.count)
+        return false;
+    struct variable own = catalog->variables.at[variable];
+    const struct variable *before = &catalog->variables.at[variable - 1];
+    own.name = before->name;
+    return (own.kind == VARIABLE_STATIC || own.kind == VARIABLE_FUNCTION) && own.symbol &&
+           !__builtin_memcmp(&own, before, sizeof own);
 }
 
 uint32_t catalog_name_count(const struct catalog *catalog)

@@ -56,6 +56,8 @@ uint32_t catalog_add_location(struct catalog *catalog, struct location location)
 uint32_t catalog_add_path(struct catalog *catalog, struct path path);
 uint32_t catalog_add_variable(struct catalog *catalog, struct variable variable);
 
+void catalog_replace_variable(struct catalog *catalog, uint32_t number, struct variable variable);
+
 uint32_t catalog_name_count(const struct catalog *catalog);
 uint32_t catalog_location_count(const struct catalog *catalog);
 uint32_t catalog_path_count(const struct catalog *catalog);
@@ -66,5 +68,9 @@ const char *catalog_name(const struct catalog *catalog, uint32_t name);
 struct location catalog_location(const struct catalog *catalog, uint32_t location);
 struct path catalog_path(const struct catalog *catalog, uint32_t path);
 struct variable catalog_variable(const struct catalog *catalog, uint32_t variable);
+
+/* Further names of a static or a function follow it, as variables that differ from it only in
+ * `name` and never lie anywhere. */
+bool catalog_is_alias(const struct catalog *catalog, uint32_t variable);
 
 #endif

@@ -1,6 +1,7 @@
 #include "query/results.h"
 
 #include "files/input_file.h"
+#include "query/literal_pools.h"
 #include "text/messages.h"
 #include "text/text.h"
 
@@ -127,6 +128,7 @@ struct results *results_adopt(const char *path, struct profile profile, char *by
 {
     struct results *results = allocate(1, sizeof *results);
     results->path = path;
+    literal_pools_gather(&profile);
     results->profile = profile;
     results->bytes = bytes;
     results->has_causes = profile.curves.count;

@@ -97,7 +97,8 @@ static void add_name_columns(struct text_table *table, enum grouping grouping)
 static void add_variable(struct text_table *table, const struct profile *profile, uint32_t variable)
 {
     char *label = variable_label(profile->catalog, variable);
-    text_table_cell(table, variable ? units_count(profile->variable_bytes.at[variable]).text : "");
+    const uint64_t bytes = profile->variable_bytes.at[variable];
+    text_table_cell(table, bytes ? units_count(bytes).text : "");
     text_table_cell(table, variable_kind_name(catalog_variable(profile->catalog, variable).kind));
     text_table_cell(table, label);
     free(label);

@@ -14,7 +14,7 @@ from itertools import zip_longest
 
 import pytest
 
-from support import ROOT
+from support import ROOT, parse_csv
 
 DATA = ROOT / "tests" / "data"
 CASES = {(folder.name, name): steps
@@ -34,6 +34,11 @@ IDLE_ROW = re.compile(r'^\w+(,\d+){4},0,0,|"reads": 0, "writes": 0,')
 for step in CASES[BYPASSING]:
     step["output"] = [line.replace('"instructions": 13494', f'"instructions": {13494 + 68401}')
                       for line in step["output"]]
+# That release listed these functions as statics, for the literals that lie within them.
+POOLS = {"reset", "work", "rest", "interrupts", "on_tick"}
+REPORTS = CASES["release-0.3.0-0093fde", "report"]
+WITH_POOLS = [step for step in REPORTS if "firmware.profile --by=variable" in step["command"]]
+REPORTS[:] = [step for step in REPORTS if step not in WITH_POOLS]
 
 
 def pinned_columns(actual, expected):
@@ -85,6 +90,26 @@ def test_results_are_the_releases(product, version, release, case):
         if (release, case) == BYPASSING:
             lines = [line for line in lines if line in step["output"] or not IDLE_ROW.search(line)]
         assert_same_output(step["command"], lines, step["output"], (version, release.split("-")[1]))
+
+
+@pytest.mark.parametrize("step", WITH_POOLS, ids=lambda step: step["command"])
+def test_the_rows_of_functions_are_summed_as_literal_pools(product, step):
+    def rows(text):
+        return parse_csv(text) if "=csv" in step["command"] else json.loads(text)["rows"]
+
+    expected = {}
+    for row in rows("\n".join(step["output"])):
+        if row["variable"] in POOLS:
+            row |= {"variable": "(literal pools)", "kind": "other", "bytes": 0}
+        total = expected.setdefault((row["stream"], row["variable"]), row)
+        for name in ("reads", "writes", "read_misses", "write_misses", "writebacks",
+                     "fetched_bytes", "used_bytes") * (total is not row):
+            total[name] += row[name]
+    actual = rows(product.command(*step["command"].split(),
+                                  cwd=DATA / "release-0.3.0-0093fde" / "inputs").stdout)
+    assert len(actual) == len(expected)
+    for row in actual:
+        assert row.items() >= expected[row["stream"], row["variable"]].items()
 
 
 @pytest.mark.parametrize("release", PRESET_LISTS)
