@@ -5,7 +5,7 @@ static bool matches(const char *pattern, const char *function, bool may_have_pla
     /* On a mismatch, the last star takes one more character. */
     const char *after_star = NULL, *star_end = NULL;
     for (;;) {
-        if (!*pattern && (!*function || *function == '(' || *function == '.' ||
+        if (!*pattern && (!*function || *function == '(' || *function == '.' || *function == '@' ||
                           (may_have_place && function[0] == ' ' && function[1] == '(')))
             return true;
         if (*pattern == '*') {

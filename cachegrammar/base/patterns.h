@@ -5,7 +5,7 @@
 #include "base/host.h"
 
 /* `*` and `?` are wildcards. A name also matches without C++'s parameters, and without a suffix
- * such as GCC's ".isra.0". */
+ * such as GCC's ".isra.0" or a symbol's version. */
 bool pattern_matches_function(const char *pattern, const char *function);
 
 /* Likewise; and a heap variable, "FUNCTION (FILE:LINE)", also matches by its function alone. */

@@ -91,6 +91,8 @@ static void add_variable(struct engine *engine, const struct item *item)
         return;
     pipeline_hold(&engine->pipeline, &engine->front_stage);
     variables_add(engine->front.variables, item->name, item->variable_kind);
+    if (item->is_alias)
+        variables_join_alias(engine->front.variables);
     pipeline_release(&engine->front_stage);
 }
 

@@ -21,7 +21,7 @@ enum item_kind {
     ITEM_LOOP_BEGIN,     /* nothing: a marker of cachegrammar.h, for sampling */
     ITEM_LOOP_ITERATION, /* likewise */
     ITEM_LOOP_END,       /* likewise */
-    ITEM_ADD_VARIABLE    /* name, variable_kind; they are numbered in order, from 1 */
+    ITEM_ADD_VARIABLE    /* name, variable_kind, is_alias; they are numbered in order, from 1 */
 };
 
 enum {
@@ -39,6 +39,7 @@ struct item {
     struct mapping mapping;
     const char *name;
     enum variable_kind variable_kind;
+    bool is_alias; /* another name of the variable before it */
 };
 
 #endif

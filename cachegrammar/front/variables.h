@@ -14,7 +14,7 @@ struct variable_state {
     uint64_t last;   /* address of its latest piece */
     uint64_t live_bytes, most_bytes;
     enum variable_kind kind;
-    bool is_bypassed;
+    bool is_bypassed, is_alias;
 };
 
 enum {
@@ -53,6 +53,15 @@ struct variables *variables_create(const struct setup *setup, struct sites *site
 void variables_destroy(struct variables *variables);
 
 void variables_add(struct variables *variables, const char *name, enum variable_kind kind);
+
+/* The variable that was added last is another name of the one before it. */
+static inline void variables_join_alias(struct variables *variables)
+{
+    struct variable_state *alias = &variables->all.at[variables->all.count - 1], *owner = alias;
+    for (alias->is_alias = true; owner->is_alias;)
+        owner--;
+    owner->is_bypassed |= alias->is_bypassed;
+}
 
 /* Takes a placement record. The batch holds the accesses that came before it. */
 void variables_place(struct variables *variables, struct batch *batch, const uint64_t *record);

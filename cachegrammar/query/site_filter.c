@@ -32,8 +32,12 @@ bool file_matches(const char *pattern, const char *path)
 
 bool variable_matches(const struct catalog *catalog, uint32_t variable, const char *pattern)
 {
-    const char *name = catalog_name(catalog, catalog_variable(catalog, variable).name);
-    return name_matches(pattern, name) || pattern_matches_variable(pattern, name);
+    do {
+        const char *name = catalog_name(catalog, catalog_variable(catalog, variable).name);
+        if (name_matches(pattern, name) || pattern_matches_variable(pattern, name))
+            return true;
+    } while (catalog_is_alias(catalog, ++variable));
+    return false;
 }
 
 bool filter_passes_location(const struct site_filter *filter, const struct results *results,

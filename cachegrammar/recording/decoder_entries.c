@@ -85,10 +85,14 @@ static bool take_variable(struct decoder *decoder, struct catalog *catalog, stru
     variable.file = take_below(decoder, names);
     variable.ordinal = (uint32_t)decoder_number(decoder, UINT32_MAX);
     variable.kind = (enum variable_kind)take_below(decoder, VARIABLE_KIND_COUNT);
+    if (decoder->fault)
+        return false;
+    if (catalog_add_variable(catalog, variable) != expected)
+        return decoder_refuse(decoder, twice);
     *item = (struct item){ITEM_ADD_VARIABLE, .name = catalog_name(catalog, variable.name),
-                          .variable_kind = variable.kind};
-    return !decoder->fault &&
-           (catalog_add_variable(catalog, variable) == expected || decoder_refuse(decoder, twice));
+                          .variable_kind = variable.kind,
+                          .is_alias = catalog_is_alias(catalog, expected)};
+    return true;
 }
 
 static struct step take_step(struct decoder *decoder)

@@ -1,5 +1,8 @@
 #include "symbols/atlas.h"
 
+#include "base/patterns.h"
+#include "symbols/lines.h"
+
 #include <libiberty/demangle.h>
 #include <stdlib.h>
 
@@ -11,9 +14,15 @@ const struct loaded_image *atlas_image(const struct atlas *atlas, uint64_t addre
     return NULL;
 }
 
+/* Null if it is not mangled. */
+static char *demangle(const char *symbol)
+{
+    return *symbol == '_' ? cplus_demangle(symbol, DMGL_ANSI | DMGL_PARAMS) : NULL;
+}
+
 static uint32_t add_readable_name(struct catalog *catalog, const char *symbol)
 {
-    char *plain = *symbol == '_' ? cplus_demangle(symbol, DMGL_ANSI | DMGL_PARAMS) : NULL;
+    char *plain = demangle(symbol);
     const uint32_t name = catalog_add_name(catalog, plain ? plain : symbol);
     free(plain);
     return name;
@@ -45,51 +54,90 @@ const struct image_symbol *atlas_function_at(const struct atlas *atlas, uint64_t
     return function && function->address == address - loaded->offset ? function : NULL;
 }
 
+static bool symbol_matches(const struct image_symbol *symbol, const char *pattern)
+{
+    char *plain = demangle(symbol->name);
+    const bool matches = pattern_matches_function(pattern, plain ? plain : symbol->name);
+    free(plain);
+    return matches;
+}
+
+bool atlas_entry_matches(const struct atlas *atlas, uint64_t address, const char *pattern)
+{
+    const struct loaded_image *loaded = atlas_image(atlas, address);
+    if (!loaded)
+        return false;
+    address -= loaded->offset;
+    const struct image_symbol *function = image_function(loaded->image, address), *alias = NULL;
+    bool matches = function && function->address == address && symbol_matches(function, pattern);
+    while (function && !matches && (alias = image_next_alias(loaded->image, address, alias)))
+        matches =
+            alias->is_code && alias->section == function->section && symbol_matches(alias, pattern);
+    return matches;
+}
+
 struct visit {
     struct catalog *catalog;
     struct loaded_image loaded;
-    variable_visitor *visit;
-    void *context;
+    const struct variable_visitor *visitor;
+    struct address_range stack, heap;
 };
 
-static void visit_range(const struct visit *visit, struct variable variable,
+static bool visit_range(const struct visit *visit, struct variable variable,
                         struct address_range range)
 {
     const uint64_t offset = visit->loaded.offset;
-    if (range.last && range.first + offset <= range.last + offset)
-        visit->visit(visit->context, variable,
-                     (struct address_range){range.first + offset, range.last + offset});
+    if (!range.last || range.first + offset > range.last + offset)
+        return false;
+    visit->visitor->add(visit->visitor->context, variable,
+                        (struct address_range){range.first + offset, range.last + offset});
+    return true;
+}
+
+/* Start-up code may have labels for the room that it reserves. */
+static bool is_reserved_room(const struct visit *visit, const struct image_symbol *symbol)
+{
+    return symbol->is_label && ((visit->stack.last && symbol_holds(symbol, visit->stack.last)) ||
+                                (visit->heap.last && symbol_holds(symbol, visit->heap.first)));
 }
 
 static void visit_symbols(const struct visit *visit, const struct image_symbols *symbols,
                           enum variable_kind kind)
 {
     struct catalog *catalog = visit->catalog;
+    const struct image *image = visit->loaded.image;
     for (size_t i = 0; i < symbols->list.count; i++) {
         const struct image_symbol *symbol = &symbols->list.at[i];
-        if (!symbol->bytes)
+        const struct address_range range = {symbol->address, symbol->address + symbol->bytes - 1};
+        if (!symbol->bytes || is_reserved_room(visit, symbol))
             continue;
         struct variable variable = {.kind = kind};
         variable.name = add_readable_name(catalog, symbol->name);
         variable.symbol = catalog_add_name(catalog, symbol->name);
-        variable.object = catalog_add_name(catalog, visit->loaded.image->path);
+        variable.object = catalog_add_name(catalog, image->path);
         variable.file = symbol->file ? catalog_add_name(catalog, symbol->file) : 0;
-        visit_range(visit, variable,
-                    (struct address_range){symbol->address, symbol->address + symbol->bytes - 1});
+        if (!visit_range(visit, variable, range))
+            continue;
+        for (const struct image_symbol *alias = NULL;
+             (alias = image_next_alias(image, symbol->address, alias));)
+            if (alias->is_code == symbol->is_code)
+                visit->visitor->add_alias(visit->visitor->context,
+                                          add_readable_name(catalog, alias->name));
     }
 }
 
 void atlas_visit_variables(const struct atlas *atlas, struct loaded_image loaded,
-                           variable_visitor *visit, void *context)
+                           const struct variable_visitor *visitor)
 {
-    const struct visit own = {atlas->catalog, loaded, visit, context};
+    const struct visit own = {atlas->catalog, loaded, visitor, image_stack(loaded.image),
+                              image_heap(loaded.image)};
     visit_range(&own,
                 (struct variable){catalog_add_name(atlas->catalog, "stack"), .ordinal = 1,
                                   .kind = VARIABLE_STACK},
-                image_stack(loaded.image));
+                own.stack);
     visit_range(&own,
                 (struct variable){catalog_add_name(atlas->catalog, "heap"), .kind = VARIABLE_HEAP},
-                image_heap(loaded.image));
+                own.heap);
     visit_symbols(&own, &loaded.image->functions, VARIABLE_FUNCTION);
     visit_symbols(&own, &loaded.image->variables, VARIABLE_STATIC);
 }

@@ -25,11 +25,18 @@ uint32_t atlas_locate(const struct atlas *atlas, uint64_t address);
 /* Null unless a function begins there. */
 const struct image_symbol *atlas_function_at(const struct atlas *atlas, uint64_t address);
 
-typedef void variable_visitor(void *context, struct variable variable, struct address_range range);
+/* Whether a function that begins there has a name that matches, be it an alias. */
+bool atlas_entry_matches(const struct atlas *atlas, uint64_t address, const char *pattern);
+
+struct variable_visitor {
+    void (*add)(void *context, struct variable variable, struct address_range range);
+    void (*add_alias)(void *context, uint32_t name); /* of the one that was added last */
+    void *context;
+};
 
 /* Its functions and variables; of firmware, the stack and the heap too. A later one lies over an
  * earlier one. */
 void atlas_visit_variables(const struct atlas *atlas, struct loaded_image loaded,
-                           variable_visitor *visit, void *context);
+                           const struct variable_visitor *visitor);
 
 #endif

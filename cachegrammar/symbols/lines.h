@@ -2,16 +2,11 @@
 #ifndef CACHEGRAMMAR_SYMBOLS_LINES_H
 #define CACHEGRAMMAR_SYMBOLS_LINES_H
 
-#include "base/host.h"
+#include "symbols/image.h"
 
-#include <gelf.h>
+/* False where it has no line. The file's name lasts as long as the image. */
+bool image_line(struct image *image, uint64_t address, const char **file, uint32_t *line);
 
-struct lines;
-
-/* A file without DWARF has no lines. With `has_no_code_at_0`, its data may be changed in memory. */
-struct lines *lines_read(Elf *elf, bool has_no_code_at_0);
 void lines_destroy(struct lines *lines);
-
-bool lines_find(const struct lines *lines, uint64_t address, const char **file, uint32_t *line);
 
 #endif

@@ -77,7 +77,7 @@ static void report_entry(const struct call_sites *sites, const IRStmt *mark)
         block_close();
         IR_CALL(sites->out, feed_stop_waiting, mkIRExprVec_0());
     }
-    if (counted_match_toggles(function)) {
+    if (counted_match_toggles(function, code_pointer(mark))) {
         block_close();
         IR_CALL(sites->out, threads_on_toggled_entry, mkIRExprVec_0());
     }

@@ -38,18 +38,25 @@ struct symbol {
 #endif
 };
 
-void elf_symbols_visit(const char *path, void (*visit)(void *context, struct elf_symbol symbol),
-                       void *context)
+static void add_symbol(struct elf_symbols *symbols, struct elf_symbol symbol)
+{
+    *ARRAY_PUSH(symbols->list) = symbol;
+    index_add(&symbols->by_address, index_hash(index_mix(0, symbol.address)),
+              (uint32_t)symbols->list.count);
+}
+
+struct elf_symbols elf_symbols_read(const char *path)
 {
     const struct object_files files = object_files_of(path);
     const char *table = object_files_with(files, ".symtab") ? ".symtab" : ".dynsym";
     const struct elf_file *elf = object_files_with(files, table);
     if (!elf || elf_file_section(elf, table)->link >= elf->sections.count)
-        return;
+        return (struct elf_symbols){0};
     const struct elf_section *sections = elf->sections.at,
                              *strings = &sections[elf_file_section(elf, table)->link];
     const struct file_part symbols = elf_file_read_section(elf, table),
                            names = elf_file_read(elf, strings->offset, strings->bytes);
+    struct elf_symbols all = {.names = names};
     const char *file = NULL;
     for (size_t i = 0; i < symbols.bytes / sizeof(struct symbol); i++) {
         const struct symbol *symbol = (const struct symbol *)symbols.at + i;
@@ -62,12 +69,42 @@ void elf_symbols_visit(const char *path, void (*visit)(void *context, struct elf
         if ((type == TYPE_OBJECT || type == TYPE_FUNCTION) && symbol->bytes && *name &&
             symbol->section < elf->sections.count &&
             sections[symbol->section].flags & SECTION_IS_LOADED)
-            visit(context,
-                  (struct elf_symbol){name, symbol->info >> BINDING_SHIFT ? NULL : file,
-                                      symbol->address, symbol->bytes, type == TYPE_FUNCTION});
+            add_symbol(&all,
+                       (struct elf_symbol){name, symbol->info >> BINDING_SHIFT ? NULL : file,
+                                           symbol->address, symbol->bytes, type == TYPE_FUNCTION});
     }
     file_part_free(symbols);
-    file_part_free(names);
+    return all;
+}
+
+void elf_symbols_free(struct elf_symbols *symbols)
+{
+    ARRAY_FREE(symbols->list);
+    index_free(&symbols->by_address);
+    file_part_free(symbols->names);
+}
+
+struct elf_symbol_search elf_symbols_at(const struct elf_symbols *symbols, Addr address)
+{
+    return (struct elf_symbol_search){
+        symbols, address, index_search(&symbols->by_address, index_hash(index_mix(0, address)))};
+}
+
+const struct elf_symbol *elf_symbols_next(struct elf_symbol_search *search)
+{
+    const struct elf_symbols *symbols = search->symbols;
+    for (uint32_t id; (id = index_next(&symbols->by_address, &search->search));)
+        if (symbols->list.at[id - 1].address == search->address)
+            return &symbols->list.at[id - 1];
+    return NULL;
+}
+
+const char *elf_symbol_readable(const struct elf_symbol *symbol)
+{
+    const char *name = symbol->name;
+    if (*name == '_')
+        VG_(demangle)(True, False, symbol->name, &name);
+    return name;
 }
 
 /* Both tables have two words for each function. The first is its distance from the table's start,

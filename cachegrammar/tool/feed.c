@@ -108,6 +108,12 @@ void feed_add_variable(const char *name, enum variable_kind kind)
                 &(struct item){ITEM_ADD_VARIABLE, .name = name, .variable_kind = kind});
 }
 
+void feed_add_alias(const char *name, enum variable_kind kind)
+{
+    engine_take(feed.engine, &(struct item){ITEM_ADD_VARIABLE, .name = name, .variable_kind = kind,
+                                            .is_alias = true});
+}
+
 bool feed_is_waiting(void)
 {
     return feed.is_waiting;

@@ -41,6 +41,7 @@ struct engine *feed_settle(void);
 
 /* Each new variable of the catalog, in turn. */
 void feed_add_variable(const char *name, enum variable_kind kind);
+void feed_add_alias(const char *name, enum variable_kind kind);
 
 /* Between blocks: the addresses are now the variable's, or with 0 nobody's. */
 void feed_place(uint32_t variable, uint64_t first, uint64_t last);

@@ -2,7 +2,6 @@
 
 #include "base/debug_file.h"
 #include "tool/text.h"
-#include "tool/valgrind_api.h"
 
 enum {
     SECTION_IS_COMPRESSED = 0x800,
@@ -80,6 +79,18 @@ struct object_files object_files_of(const char *path)
     if (files.own)
         *ARRAY_PUSH(known) = (struct known_object){now, files};
     return files;
+}
+
+/* By its name, as VG_(find_DebugInfo) knows only the section .text. */
+const DebugInfo *object_files_info(Addr address, const char *path)
+{
+    const DebugInfo *object = VG_(find_DebugInfo)(VG_(current_DiEpoch)(), address);
+    if (object)
+        return object;
+    while ((object = VG_(next_DebugInfo)(object)) &&
+           !VG_STREQ(VG_(DebugInfo_get_filename)(object), path))
+        continue;
+    return object;
 }
 
 const struct elf_file *object_files_with(struct object_files files, const char *section)

@@ -3,6 +3,7 @@
 #include "profile/catalog.h"
 #include "tool/architecture.h"
 #include "tool/elf_symbols.h"
+#include "tool/object_files.h"
 
 struct object {
     uint32_t name;
@@ -20,21 +21,9 @@ static const function_starts *starts_of(uint32_t name, const char *path)
     return &object->starts;
 }
 
-/* By its name, as VG_(find_DebugInfo) knows only the section .text. */
-static const DebugInfo *find_object(Addr address, const char *path)
-{
-    const DebugInfo *object = VG_(find_DebugInfo)(VG_(current_DiEpoch)(), address);
-    if (object)
-        return object;
-    while ((object = VG_(next_DebugInfo)(object)) &&
-           !VG_STREQ(VG_(DebugInfo_get_filename)(object), path))
-        continue;
-    return object;
-}
-
 struct stripped_place stripped_place(Addr address, uint32_t object, const char *path)
 {
-    const DebugInfo *info = find_object(address, path);
+    const DebugInfo *info = object_files_info(address, path);
     if (!info)
         return (struct stripped_place){0};
     address = (address & ~(Addr)THUMB_BIT) - (Addr)VG_(DebugInfo_get_text_bias)(info);

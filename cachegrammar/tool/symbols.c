@@ -15,6 +15,7 @@ struct loading {
     PtrdiffT bias;
     bool is_loader;    /* what it maps are libraries, and no heap */
     struct index seen; /* variables, so that namesakes get ordinals */
+    struct elf_symbols symbols;
 };
 
 static bool is_seen(const struct loading *loading, uint32_t variable)
@@ -31,39 +32,63 @@ static size_t underscores(const char *symbol)
     return VG_(strspn)(symbol, "_");
 }
 
-/* Of several names for the same bytes, the one with the fewest leading underscores stands. */
-static bool gives_way(struct elf_symbol symbol)
+static bool is_alias(const struct elf_symbol *a, const struct elf_symbol *b)
 {
-    const struct range_piece owner = places_owner(symbol.address);
-    const struct variable other = catalog_variable(names_catalog(), owner.value);
-    return other.symbol && owner.first == symbol.address && owner.span == symbol.bytes - 1 &&
-           underscores(catalog_name(names_catalog(), other.symbol)) <= underscores(symbol.name);
+    return a != b && a->bytes == b->bytes && a->is_function == b->is_function;
 }
 
-static void take_symbol(void *context, struct elf_symbol symbol)
+/* Of several names for the same bytes, the first with the fewest leading underscores stands. */
+static bool gives_way(const struct loading *loading, const struct elf_symbol *symbol)
 {
-    struct loading *loading = context;
+    struct elf_symbol_search search = elf_symbols_at(&loading->symbols, symbol->address);
+    for (const struct elf_symbol *other; (other = elf_symbols_next(&search));)
+        if (is_alias(other, symbol) &&
+            underscores(other->name) < underscores(symbol->name) + (other < symbol))
+            return true;
+    return false;
+}
+
+static void add_aliases(const struct loading *loading, const struct elf_symbol *symbol,
+                        struct variable variable)
+{
     struct catalog *catalog = names_catalog();
-    const char *name = symbol.name;
-    if (symbol.is_function)
-        symbol.address &= ~(Addr)THUMB_BIT;
-    symbol.address += (Addr)loading->bias;
-    if (*name == '_')
-        VG_(demangle)(True, False, symbol.name, &name);
-    if (symbol.is_function && !loading->is_loader)
-        heap_consider(symbol.name, name, symbol.address);
-    if (gives_way(symbol))
+    struct elf_symbol_search search = elf_symbols_at(&loading->symbols, symbol->address);
+    for (const struct elf_symbol *other; (other = elf_symbols_next(&search));) {
+        if (!is_alias(other, symbol))
+            continue;
+        const uint32_t next = catalog_variable_count(catalog);
+        variable.name = catalog_add_name(catalog, elf_symbol_readable(other));
+        if (catalog_add_variable(catalog, variable) != next)
+            continue;
+        if (catalog_is_alias(catalog, next))
+            feed_add_alias(catalog_name(catalog, variable.name), variable.kind);
+        else /* a library that was built anew has gained it */
+            feed_add_variable(catalog_name(catalog, variable.name), variable.kind);
+    }
+}
+
+static void take_symbol(struct loading *loading, const struct elf_symbol *symbol)
+{
+    struct catalog *catalog = names_catalog();
+    const char *name = elf_symbol_readable(symbol);
+    Addr address = symbol->address + (Addr)loading->bias;
+    if (symbol->is_function)
+        address &= ~(Addr)THUMB_BIT;
+    if (symbol->is_function && !loading->is_loader)
+        heap_consider(symbol->name, name, address);
+    if (gives_way(loading, symbol))
         return;
     struct variable variable = {.object = loading->object,
-                                .kind = symbol.is_function ? VARIABLE_FUNCTION : VARIABLE_STATIC};
+                                .kind = symbol->is_function ? VARIABLE_FUNCTION : VARIABLE_STATIC};
     variable.name = catalog_add_name(catalog, name);
-    variable.symbol = catalog_add_name(catalog, symbol.name);
-    variable.file = symbol.file ? catalog_add_name(catalog, symbol.file) : 0;
+    variable.symbol = catalog_add_name(catalog, symbol->name);
+    variable.file = symbol->file ? catalog_add_name(catalog, symbol->file) : 0;
     uint32_t number = places_variable(variable);
     for (; is_seen(loading, number); number = places_variable(variable))
         variable.ordinal++;
     index_add(&loading->seen, index_hash(number), number);
-    places_own(number, symbol.address, symbol.bytes);
+    add_aliases(loading, symbol, variable);
+    places_own(number, address, symbol->bytes);
 }
 
 static bool is_new(Addr code)
@@ -88,7 +113,10 @@ void symbols_catch_up(void)
         struct loading loading = {catalog_add_name(names_catalog(), path),
                                   VG_(DebugInfo_get_text_bias)(object),
                                   .is_loader = VG_(string_match)("ld-*.so*", VG_(basename)(path))};
-        elf_symbols_visit(path, take_symbol, &loading);
+        loading.symbols = elf_symbols_read(path);
+        for (size_t i = 0; i < loading.symbols.list.count; i++)
+            take_symbol(&loading, &loading.symbols.list.at[i]);
+        elf_symbols_free(&loading.symbols);
         index_free(&loading.seen);
         feed_drain(); /* the functions must be placed before their blocks come */
     }

@@ -160,7 +160,8 @@ uint32_t weaver_variable(struct weaver *weaver, struct variable variable)
     if (number == next)
         weaver_item(weaver,
                     (struct item){ITEM_ADD_VARIABLE, .name = catalog_name(catalog, variable.name),
-                                  .variable_kind = variable.kind});
+                                  .variable_kind = variable.kind,
+                                  .is_alias = catalog_is_alias(catalog, number)});
     return number;
 }
 
@@ -175,27 +176,36 @@ void weaver_place(struct weaver *weaver, uint32_t variable, struct address_range
 struct adding {
     struct weaver *weaver;
     uint32_t first_new;
+    struct variable latest;
 };
 
 /* Namesakes within one image get ordinals. */
 static void add_variable(void *context, struct variable variable, struct address_range range)
 {
-    const struct adding *adding = context;
+    struct adding *adding = context;
     const uint32_t next = catalog_variable_count(adding->weaver->atlas.catalog);
     uint32_t number;
     while ((number = weaver_variable(adding->weaver, variable)) >= adding->first_new &&
            number < next)
         variable.ordinal++;
     weaver_place(adding->weaver, number, range);
+    adding->latest = variable;
+}
+
+static void add_alias(void *context, uint32_t name)
+{
+    struct adding *adding = context;
+    adding->latest.name = name;
+    weaver_variable(adding->weaver, adding->latest);
 }
 
 void weaver_add_image(struct weaver *weaver, struct loaded_image image, bool with_variables)
 {
     *ARRAY_PUSH(weaver->atlas.images) = image;
     __builtin_memset(weaver->memos, 0, sizeof weaver->memos);
+    struct adding adding = {weaver, .first_new = catalog_variable_count(weaver->atlas.catalog)};
     if (with_variables)
-        atlas_visit_variables(
-            &weaver->atlas, image, add_variable,
-            &(struct adding){weaver, catalog_variable_count(weaver->atlas.catalog)});
+        atlas_visit_variables(&weaver->atlas, image,
+                              &(struct variable_visitor){add_variable, add_alias, &adding});
     weaver_end_run(weaver); /* the functions must be placed before their blocks come */
 }
