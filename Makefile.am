@@ -30,6 +30,7 @@ include cachegrammar/kernels/local.am
 include cachegrammar/engine/local.am
 include cachegrammar/profile/local.am
 include cachegrammar/recording/local.am
+include cachegrammar/destinations/local.am
 include cachegrammar/system/local.am
 include cachegrammar/text/local.am
 include cachegrammar/files/local.am

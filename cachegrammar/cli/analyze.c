@@ -45,7 +45,6 @@ static int analyze_main(const struct command_line *line)
     if (arguments_find(options, "--seed") && replay.sampler != &set_sampler)
         fail_usage("--seed draws the sets of --sample=sets:1/N; nothing else here is random");
 
-    output_file_protect(path, replay.trace);
     struct output_file output = output_file_open_binary(path);
     if (!replay_profile(&replay, output_file_sink, &output))
         return STATUS_ERROR;

@@ -64,7 +64,6 @@ static int convert_main(const struct command_line *line)
                    line->operands[0]);
     enum target target = (enum target)typed_choice(&line->options, "--to", 0);
     const struct trace_options *reading = typed_trace_options(&line->options, NULL);
-    output_file_protect(path, line->operands[0]);
     struct output_file output =
         target == TO_RECORDING ? output_file_open_binary(path) : output_file_open(path);
 

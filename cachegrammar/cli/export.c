@@ -4,6 +4,7 @@
 #include "output/cachegrind.h"
 #include "output/callgrind.h"
 #include "query/selection.h"
+#include "query/source.h"
 #include "text/messages.h"
 
 static void choose_caches(struct exporter *exporter, const struct arguments *typed)
@@ -36,7 +37,6 @@ static int export_main(const struct command_line *line)
     const struct arguments *options = &line->options;
     const char *output = arguments_value(options, "--output");
     output = output ? output : "-";
-    output_file_protect(output, line->operands[0]);
     const bool is_callgrind = typed_choice(options, "--to", 0);
     struct results *results = results_load(line->operands[0]);
     struct exporter exporter = {results,
@@ -45,6 +45,7 @@ static int export_main(const struct command_line *line)
     if (is_callgrind && !results->has_call_graph)
         warning("%s has no call graph; to get it, run with --call-graph=yes", results->path);
 
+    source_protect(results, &(struct option_list){0}, output);
     struct output_file file = output_file_open(output);
     exporter.stream = file.stream;
     (is_callgrind ? callgrind_write : cachegrind_write)(&exporter);

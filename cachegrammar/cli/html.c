@@ -5,6 +5,7 @@
 #include "output/html/outline.h"
 #include "query/charging.h"
 #include "query/comparable.h"
+#include "query/source.h"
 #include "text/messages.h"
 
 static struct results *load(const char *path, const struct arguments *options)
@@ -18,13 +19,14 @@ static void write_page(const struct command_line *line, const char *path,
                        const struct excerpt_options *options)
 {
     char *const *profiles = line->operands;
-    for (size_t i = 0; profiles[i]; i++)
-        output_file_protect(path, profiles[i]);
     struct output_file output = output_file_open(path);
     struct results *baseline = profiles[1] ? load(*profiles++, &line->options) : NULL;
     struct results *results = load(*profiles, &line->options);
-    if (baseline)
+    source_protect(results, &options->directories, path);
+    if (baseline) {
+        source_protect(baseline, &options->directories, path);
         comparable_check(baseline, results, NULL);
+    }
     struct pack pack = pack_create();
     json_t *outline = outline_create(&pack, results, baseline, options);
     document_write(output.stream, outline, &pack.rows);

@@ -1,6 +1,7 @@
 /* The cachegrammar command: picks the subcommand. */
 #include "cli/subcommands.h"
 #include "files/output_file.h"
+#include "files/protection.h"
 #include "text/messages.h"
 
 #include <locale.h>
@@ -25,6 +26,20 @@ static void print_help(FILE *stream)
           stream);
 }
 
+/* The operands of `run` are a program's, and so is its standard output. */
+static void protect_inputs(const struct command_line *line)
+{
+    const struct arguments *options = &line->options;
+    if (options->place == IN_RUN)
+        return;
+    for (char **operand = line->operands; *operand; operand++)
+        protection_add(options->place == IN_MERGE ? PROTECT_ADDEND : PROTECT_INPUT,
+                       "also the input", *operand);
+    if (options->place & (IN_SIMULATE | IN_PLACE) && arguments_find(options, "--layout"))
+        protection_add(PROTECT_INPUT, "also the input", arguments_value(options, "--layout"));
+    protection_check("-");
+}
+
 static int call(const char *name, char **words)
 {
     static struct command_line line; /* it lasts as long as the process */
@@ -32,6 +47,7 @@ static int call(const char *name, char **words)
     for (size_t i = 0; i < LENGTH_OF(subcommands); i++) {
         if (!strcmp(subcommands[i]->name, name)) {
             line = command_line_read(subcommands[i], words);
+            protect_inputs(&line);
             return subcommands[i]->main(&line);
         }
         guess_offer(&guess, name, strlen(name), subcommands[i]->name);

@@ -2,6 +2,7 @@
 #include "query/merge.h"
 #include "cli/subcommands.h"
 #include "files/output_file.h"
+#include "query/source.h"
 
 #include <limits.h>
 
@@ -13,6 +14,7 @@ static int merge_main(const struct command_line *line)
     struct output_file file = output_file_open_binary(output);
     size_t byte_count = 0;
     struct results *sum = merge_profiles(line->operands, &byte_count);
+    source_protect(sum, &(struct option_list){0}, output);
     output_file_sink(&file, sum->bytes, byte_count);
     output_file_commit(&file);
     results_free(sum);

@@ -2,7 +2,6 @@
 #include "base/numbers.h"
 #include "cli/subcommands.h"
 #include "cli/trace_options.h"
-#include "files/output_file.h"
 #include "output/losses.h"
 #include "output/miss_list.h"
 #include "output/model_print.h"
@@ -93,11 +92,7 @@ static int simulate_main(const struct command_line *line)
 
     const uint32_t layouts = read_layouts(options, &replay.setup.model);
     replay.layout = arguments_value(options, "--layout");
-    if (replay.layout && path)
-        output_file_protect(path, replay.layout);
     struct profile_file *file = profile_file_open(path, replay.trace);
-    if (misses && path)
-        output_file_keep_apart(path, misses);
     struct miss_list *list = misses ? miss_list_open(misses, &replay) : NULL;
     struct results *results = NULL;
     if (layouts || replay.layout)

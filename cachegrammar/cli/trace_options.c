@@ -1,6 +1,7 @@
 #include "cli/trace_options.h"
 
 #include "base/numbers.h"
+#include "files/protection.h"
 #include "text/messages.h"
 #include "text/values.h"
 
@@ -20,6 +21,8 @@ static struct loaded_image read_image(const char *value)
                    value);
     char *path = format_text("%.*s", at ? (int)(at - value) : (int)strlen(value), value);
     loaded.offset = is_negative ? 0 - loaded.offset : loaded.offset;
+    protection_add(PROTECT_INPUT, "also the input", path);
+    protection_check("-");
     loaded.image = image_open_or_fail(path);
     if (!loaded.image->functions.list.count && !loaded.image->variables.list.count)
         fail("%s has no symbols; give the file before it is stripped", path);

@@ -1,9 +1,11 @@
 #include "files/output_file.h"
 
+#include "base/numbers.h"
+#include "destinations/target.h"
+#include "files/protection.h"
 #include "text/messages.h"
 #include "text/text.h"
 
-#include <elf.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -14,14 +16,14 @@
 #include <unistd.h>
 
 enum {
-    MAX_LINKS = 40,
     MOST_DRAFTS = 2
 };
 
 /* Static, since a signal handler removes them. */
 static struct draft {
-    char path[PATH_MAX];
+    char path[PATH_MAX + 1]; /* one that had to be cut is too long */
     volatile sig_atomic_t exists;
+    bool is_used;
 } drafts[MOST_DRAFTS];
 
 static void remove_drafts(void)
@@ -40,105 +42,128 @@ static void remove_draft_and_die(int number)
     raise(number);
 }
 
+/* Unlike SIG_IGN, a handler is not handed down to the programs that we start. */
+static void let_write_fail(int number)
+{
+    (void)number;
+}
+
+static void handle(int number, void (*handler)(int number))
+{
+    if (signal(number, handler) == SIG_IGN)
+        signal(number, SIG_IGN);
+}
+
 static void arrange_removal(void)
 {
     static const int signals[] = {SIGHUP, SIGINT, SIGPIPE, SIGTERM};
     atexit(remove_drafts);
     for (size_t i = 0; i < LENGTH_OF(signals); i++)
-        if (signal(signals[i], remove_draft_and_die) == SIG_IGN)
-            signal(signals[i], SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
+        handle(signals[i], remove_draft_and_die);
+    handle(SIGXFSZ, let_write_fail);
 }
 
-static _Noreturn void refuse(const char *path)
+/* Nothing is left of it, so its room on the disk is free again. */
+static void release(struct output_file *file)
 {
-    fail("cannot write %s: %s", strcmp(path, "-") ? path : "standard output", strerror(errno));
+    if (file->stream && file->stream != stdout)
+        fclose(file->stream);
+    if (file->draft && file->draft->exists)
+        unlink(file->draft->path);
+    if (file->draft)
+        file->draft->exists = file->draft->is_used = false;
+    free(file->target);
+    *file = (struct output_file){0};
 }
 
-static int directory_length(const char *path)
+static bool give_up(struct output_file *file)
 {
-    return (int)(text_base_name(path) - path);
+    warning("cannot write %s: %s", strcmp(file->path, "-") ? file->path : "standard output",
+            strerror(errno));
+    if (!file->is_dispensable)
+        exit(STATUS_ERROR);
+    release(file);
+    return false;
 }
 
-/* A name for something that the caller has opened; renaming over its file would bypass them. */
-static bool names_descriptor(const char *path)
+static struct file_name name_in_proc(int descriptor)
 {
-    return !strncmp(path, "/dev/fd/", strlen("/dev/fd/")) ||
-           !strncmp(path, "/proc/", strlen("/proc/"));
+    struct file_name name = {"", 0};
+    file_name_add(&name, "/proc/self/fd/");
+    file_name_add(&name, number_text((uint64_t)descriptor).text);
+    return name;
 }
 
-/* Unlike realpath, this also follows a link to a file that is yet to be made. */
-static char *follow_links(const char *path)
+/* Gives an open file a hidden name beside the target, or with -1 makes one there. Returns its
+ * descriptor, or -1. */
+static int name_draft(const struct output_file *file, int descriptor)
 {
-    char *target = format_text("%s", path);
-    for (int links = 0; links < MAX_LINKS && !names_descriptor(target); links++) {
-        char content[PATH_MAX] = "";
-        if (readlink(target, content, sizeof content - 1) < 0)
-            break;
-        int kept = content[0] == '/' ? 0 : directory_length(target);
-        char *next = format_text("%.*s%s", kept, target, content);
-        free(target);
-        target = next;
+    struct draft *draft = file->draft;
+    for (unsigned attempt = 0;; attempt++) {
+        snprintf(draft->path, sizeof draft->path, "%.*s.cachegrammar.%d.%u.tmp",
+                 (int)(text_base_name(file->target) - file->target), file->target, (int)getpid(),
+                 attempt);
+        const int result =
+            descriptor < 0 ? open(draft->path, O_WRONLY | O_CLOEXEC | O_CREAT | O_EXCL, DEFFILEMODE)
+            : linkat(AT_FDCWD, name_in_proc(descriptor).text, AT_FDCWD, draft->path,
+                     AT_SYMLINK_FOLLOW)
+                ? -1
+                : descriptor;
+        draft->exists = result >= 0;
+        if (draft->exists || errno != EEXIST)
+            return result;
     }
-    return target;
 }
 
-static FILE *open_draft(struct output_file *file, mode_t mode)
+/* Where the file system allows, it has no name until it is whole, so even SIGKILL leaves nothing.
+ */
+static int open_draft(struct output_file *file)
 {
-    struct draft *draft = file->draft = &drafts[drafts[0].exists];
-    if ((size_t)snprintf(draft->path, sizeof draft->path, "%.*s.cachegrammar-XXXXXX",
-                         directory_length(file->target), file->target) >= sizeof draft->path) {
-        errno = ENAMETOOLONG;
-        return NULL;
-    }
+    file->draft = &drafts[drafts[0].is_used];
+    file->draft->is_used = true;
     arrange_removal();
-    int descriptor = mkostemp(draft->path, O_CLOEXEC);
-    if (descriptor < 0)
-        return NULL;
-    draft->exists = true;
-    fchmod(descriptor, mode); /* file systems without modes refuse, harmlessly */
-    return fdopen(descriptor, "w");
+    char *directory =
+        format_text("%.*s.", (int)(text_base_name(file->target) - file->target), file->target);
+    const int descriptor = access("/proc/self/fd", X_OK)
+                               ? -1
+                               : open(directory, O_WRONLY | O_CLOEXEC | O_TMPFILE, DEFFILEMODE);
+    free(directory);
+    return descriptor < 0 ? name_draft(file, -1) : descriptor;
 }
 
 static FILE *open_target(struct output_file *file)
 {
-    const char *target = file->target;
     struct stat status;
-    if (stat(target, &status)) {
-        if (errno != ENOENT)
-            return NULL;
-        mode_t mask = umask(0);
-        umask(mask);
-        return open_draft(file, DEFFILEMODE & ~mask);
-    }
-    if (!S_ISREG(status.st_mode) || names_descriptor(target))
-        return fopen(target, "ae");
-    return access(target, W_OK) ? NULL : open_draft(file, status.st_mode & ACCESSPERMS);
+    const bool exists = !stat(file->target, &status);
+    if (!exists && errno != ENOENT)
+        return NULL;
+    if (target_kind(file->target) != TARGET_FILE || (exists && S_ISDIR(status.st_mode)))
+        return fopen(file->target, "ae");
+    const int descriptor = exists && access(file->target, W_OK) ? -1 : open_draft(file);
+    if (descriptor >= 0 && exists) /* file systems without modes refuse, harmlessly */
+        fchmod(descriptor, status.st_mode & ACCESSPERMS);
+    return descriptor < 0 ? NULL : fdopen(descriptor, "w");
 }
 
-/* As after a slip such as "-o app" for "-o app.profile". */
-static bool is_program(const char *path)
+static void keep_apart(const char *path)
 {
-    char head[SELFMAG] = "";
-    struct stat status;
-    FILE *stream = !stat(path, &status) && S_ISREG(status.st_mode) ? fopen(path, "r") : NULL;
-    if (!stream)
-        return false;
-    size_t count = fread(head, 1, sizeof head, stream);
-    fclose(stream);
-    return count == SELFMAG && (!memcmp(head, ELFMAG, SELFMAG) || !memcmp(head, "#!", 2));
+    static char *first;
+    const char *name = strcmp(path, "-") ? path : "/dev/stdout";
+    if (first && target_is_shared(first, name))
+        fail_usage("%s is named for two outputs; choose another for one of them", path);
+    first = first ? first : format_text("%s", name);
 }
 
 struct output_file output_file_open(const char *path)
 {
-    if (!strcmp(path, "-") || !strcmp(path, "/dev/stdout"))
+    protection_check(path);
+    keep_apart(path);
+    if (protection_is_stdout(path))
         return (struct output_file){.stream = stdout, .path = path};
-    if (is_program(path))
-        fail_usage("%s is a program, which would be lost; choose another output", path);
-    struct output_file file = {.path = path, .target = follow_links(path)};
+    struct output_file file = {.path = path, .target = format_text("%s", target_name(path).text)};
     file.stream = open_target(&file);
     if (!file.stream)
-        refuse(path);
+        give_up(&file);
     return file;
 }
 
@@ -150,22 +175,33 @@ struct output_file output_file_open_binary(const char *path)
     return file;
 }
 
-void output_file_commit(struct output_file *file)
+static bool finish(struct output_file *file)
 {
-    if (fflush(file->stream) || ferror(file->stream))
-        refuse(file->path);
-    if (file->stream == stdout)
-        return;
-    if (file->draft && fsync(fileno(file->stream)) && errno != EINVAL)
-        refuse(file->path);
-    if (fclose(file->stream))
-        refuse(file->path);
-    if (file->draft && rename(file->draft->path, file->target))
-        refuse(file->path);
-    if (file->draft)
-        file->draft->exists = false;
-    free(file->target);
-    *file = (struct output_file){0};
+    FILE *stream = file->stream;
+    struct draft *draft = file->draft;
+    if (fflush(stream) || ferror(stream))
+        return false;
+    if (stream == stdout)
+        return true;
+    if (draft && ((fsync(fileno(stream)) && errno != EINVAL) ||
+                  (!draft->exists && name_draft(file, fileno(stream)) < 0)))
+        return false;
+    file->stream = NULL;
+    if (fclose(stream) || (draft && rename(draft->path, file->target)))
+        return false;
+    if (draft)
+        draft->exists = false;
+    return true;
+}
+
+bool output_file_commit(struct output_file *file)
+{
+    if (!file->stream)
+        return false;
+    if (!finish(file))
+        return give_up(file);
+    release(file);
+    return true;
 }
 
 void output_file_commit_stdout(void)
@@ -173,41 +209,8 @@ void output_file_commit_stdout(void)
     output_file_commit(&(struct output_file){.stream = stdout, .path = "-"});
 }
 
-void output_file_protect(const char *output, const char *input)
-{
-    struct stat written;
-    struct stat read;
-    if (strcmp(output, "-") != 0 && !stat(output, &written) && S_ISREG(written.st_mode) &&
-        !(strcmp(input, "-") ? stat(input, &read) : fstat(STDIN_FILENO, &read)) &&
-        written.st_dev == read.st_dev && written.st_ino == read.st_ino)
-        fail_usage("%s is also the input, which would be lost; choose another output", output);
-}
-
-static char *whole_name(const char *path)
-{
-    char *target = follow_links(strcmp(path, "-") ? path : "/dev/stdout");
-    char *given = format_text("%.*s.", directory_length(target), target);
-    char *directory = realpath(given, NULL);
-    char *name = format_text("%s/%s", directory ? directory : given, text_base_name(target));
-    free(directory);
-    free(given);
-    free(target);
-    return name;
-}
-
-void output_file_keep_apart(const char *one, const char *other)
-{
-    char *first = whole_name(one), *second = whole_name(other);
-    if (!strcmp(first, second) && strcmp(first, "/dev/null") != 0)
-        fail_usage("%s is named for two outputs; choose another for one of them", other);
-    free(first);
-    free(second);
-}
-
 bool output_file_sink(void *context, const void *bytes, size_t count)
 {
-    const struct output_file *file = context;
-    if (fwrite(bytes, 1, count, file->stream) != count)
-        refuse(file->path);
-    return true;
+    struct output_file *file = context;
+    return file->stream && (fwrite(bytes, 1, count, file->stream) == count || give_up(file));
 }

@@ -1,6 +1,7 @@
 /* Files that appear whole or not at all. Until the commit, what was at the path stays, and an exit
  * or a signal leaves nothing behind. Devices, pipes, /dev/stdout and "-" are written directly.
- * Every failure ends the program, naming the path and the cause. Two may be open at a time. */
+ * A failure ends the program, naming the path and the cause. So does a path that leads to a file of
+ * protection.h, or to the command's other output. It has at most two. */
 #ifndef CACHEGRAMMAR_FILES_OUTPUT_FILE_H
 #define CACHEGRAMMAR_FILES_OUTPUT_FILE_H
 
@@ -13,20 +14,18 @@ struct output_file {
     const char *path;
     char *target;
     struct draft *draft; /* null if it is written directly */
+    bool is_dispensable; /* once set, a failure is reported and only drops this file and its stream
+                          */
 };
 
 /* Open it before long work, so that a bad path is refused early. */
 struct output_file output_file_open(const char *path);
-void output_file_commit(struct output_file *file);
+
+/* False if a dispensable file has failed, now or earlier. */
+bool output_file_commit(struct output_file *file);
 
 /* The same for what was printed. */
 void output_file_commit_stdout(void);
-
-/* Refuses to go on if writing `output` would replace `input`. */
-void output_file_protect(const char *output, const char *input);
-
-/* Refuses to go on if two outputs are one. */
-void output_file_keep_apart(const char *one, const char *other);
 
 /* As output_file_open, but refuses a terminal. */
 struct output_file output_file_open_binary(const char *path);

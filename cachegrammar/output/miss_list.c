@@ -96,7 +96,6 @@ static void end(void *context, bool is_usable)
 
 struct miss_list *miss_list_open(const char *path, struct replay *replay)
 {
-    output_file_protect(path, replay->trace);
     struct miss_list *list = allocate(1, sizeof *list);
     list->output = output_file_open(path);
     list->onlooker = (struct onlooker){see_access, see_miss, list};

@@ -15,11 +15,8 @@ struct profile_file {
 
 struct profile_file *profile_file_open(const char *path, const char *trace)
 {
-    struct output_file output = {0};
-    if (path) {
-        output_file_protect(path, trace);
-        output = output_file_open_binary(path);
-    }
+    const struct output_file output =
+        path ? output_file_open_binary(path) : (struct output_file){0};
     struct profile_file *file = allocate(1, sizeof *file);
     file->name = path ? path : trace;
     file->output = output;

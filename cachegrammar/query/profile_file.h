@@ -7,7 +7,7 @@
 
 struct profile_file;
 
-/* With a null `path` nothing is saved. The profile may not replace the trace that it is made of. */
+/* With a null `path` nothing is saved. The results are then named after the trace. */
 struct profile_file *profile_file_open(const char *path, const char *trace);
 
 /* A profile_sink whose context is a profile_file. */

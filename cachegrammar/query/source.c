@@ -1,11 +1,13 @@
 #include "query/source.h"
 
 #include "files/input_file.h"
+#include "files/protection.h"
 #include "text/messages.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"
 
@@ -50,26 +52,60 @@ static bool load_path(struct source *source, const struct results *results, cons
     return true;
 }
 
-static bool load_below(struct source *source, const struct results *results, const char *directory,
-                       const char *name)
+typedef bool source_taker(struct source *source, const struct results *results, const char *path);
+
+static bool take_below(source_taker *take, struct source *source, const struct results *results,
+                       const char *directory, const char *name)
 {
     char *path = format_text("%s/%s", directory, name);
-    bool loaded = load_path(source, results, path);
+    bool is_taken = take(source, results, path);
     free(path);
-    return loaded;
+    return is_taken;
+}
+
+/* Offers `take` each place where the file may be, until it returns true. */
+static bool search(const struct results *results, const char *name,
+                   const struct option_list *directories, source_taker *take, struct source *source)
+{
+    for (const char *end = name; *end; end += 1 + strcspn(end + 1, "/"))
+        for (size_t i = 0; i < directories->values.count; i++)
+            if (take_below(take, source, results, directories->values.at[i], end))
+                return true;
+    const char *directory = profile_property(&results->profile, "directory");
+    return (directory && name[0] != '/' && take_below(take, source, results, directory, name)) ||
+           take(source, results, name);
 }
 
 bool source_load(struct source *source, const struct results *results, const char *name,
                  const struct option_list *directories)
 {
     *source = (struct source){0};
-    for (const char *end = name; *end; end += 1 + strcspn(end + 1, "/"))
-        for (size_t i = 0; i < directories->values.count; i++)
-            if (load_below(source, results, directories->values.at[i], end))
-                return true;
-    const char *directory = profile_property(&results->profile, "directory");
-    return (directory && name[0] != '/' && load_below(source, results, directory, name)) ||
-           load_path(source, results, name);
+    return search(results, name, directories, load_path, source);
+}
+
+static bool protect_path(struct source *source, const struct results *results, const char *path)
+{
+    (void)source, (void)results;
+    if (!access(path, F_OK))
+        protection_add(PROTECT_INPUT, "a source file of the profile", path);
+    return false;
+}
+
+void source_protect(const struct results *results, const struct option_list *directories,
+                    const char *output)
+{
+    if (!protection_is_stdout(output) && access(output, F_OK))
+        return;
+    const struct catalog *catalog = results->profile.catalog;
+    bool *is_done = allocate(catalog_name_count(catalog), sizeof *is_done);
+    for (uint32_t i = 0; i < catalog_location_count(catalog); i++) {
+        const uint32_t file = catalog_location(catalog, i).file;
+        if (file && !is_done[file])
+            search(results, catalog_name(catalog, file), directories, protect_path, NULL);
+        is_done[file] = true;
+    }
+    free(is_done);
+    protection_check(output);
 }
 
 void source_free(struct source *source)

@@ -18,4 +18,8 @@ bool source_load(struct source *source, const struct results *results, const cha
                  const struct option_list *directories);
 void source_free(struct source *source);
 
+/* Ends the program if `output` is a source file of the profile, in any of those places. */
+void source_protect(const struct results *results, const struct option_list *directories,
+                    const char *output);
+
 #endif

@@ -1,93 +1,70 @@
 #include "tool/destination.h"
 
+#include "base/numbers.h"
+#include "destinations/protected_files.h"
 #include "tool/lineage.h"
 #include "tool/options.h"
-#include "tool/precious.h"
 #include "tool/valgrind_api.h"
 
-static void add_escaped(struct text *pattern, const char *literal)
-{
-    for (; *literal; literal++)
-        text_add(pattern, *literal == '%' ? "%%%c" : "%c", *literal);
-}
+extern Int VG_(cl_exec_fd); /* open on the program, or on the script that was started */
 
-/* Returns false and says why if the value is malformed. */
-static bool substitute_variables(struct text *pattern, const char *value, struct text *why)
+const char *destination_protected_role(const char *path)
 {
-    while (*value) {
-        const char *end = VG_STREQN(3, value, "%q{") ? VG_(strchr)(value, '}') : NULL;
-        if (end) {
-            text_add_bytes(why, value + 3, (size_t)(end - value - 3));
-            const char *setting = VG_(getenv)(text_string(why));
-            if (!setting) {
-                text_add(why, " is not set in the environment");
-                return false;
-            }
-            text_cut(why, 0);
-            add_escaped(pattern, setting);
-            value = end + 1;
-        } else if (*value == '%' && value[1] != 'p' && value[1] != '%') {
-            text_add(why, "a %% must begin %%p, %%q{VARIABLE} or %%%%");
-            return false;
-        } else {
-            size_t length = *value == '%' ? 2 : 1;
-            text_add_bytes(pattern, value, length);
-            value += length;
-        }
-    }
-    if (!pattern->bytes.count)
-        text_add(why, "the name is empty");
-    return pattern->bytes.count;
+    struct protected_files files = {0};
+    protected_files_add_open(&files, PROTECT_INPUT, "the program", VG_(cl_exec_fd));
+    protected_files_add_open(&files, PROTECT_OUTPUT, "Valgrind's log",
+                             VG_(log_output_sink).descriptor);
+    for (Word i = 0; i < VG_(sizeXA)(VG_(args_for_client)); i++)
+        protected_files_add(&files, PROTECT_ARGUMENT, "an argument of the program",
+                            *(char **)VG_(indexXA)(VG_(args_for_client), i));
+    const char *role = protected_files_role(&files, path);
+    ARRAY_FREE(files.list);
+    return role;
 }
 
 static void set_pattern(struct destination *destination, const char *pattern)
 {
-    text_cut(&destination->pattern, 0);
+    file_name_cut(&destination->pattern, 0);
     if (*pattern != '/') {
-        add_escaped(&destination->pattern, lineage.directory);
-        text_add(&destination->pattern, "/");
+        file_name_add_literal(&destination->pattern, lineage.directory);
+        file_name_add(&destination->pattern, "/");
     }
-    text_add(&destination->pattern, "%s", pattern);
-}
-
-/* Returns whether the path has the process id in it. */
-static bool expand_pattern(struct destination *destination)
-{
-    bool has_pid = false;
-    text_cut(&destination->path, 0);
-    for (const char *at = text_string(&destination->pattern); *at; at++)
-        if (*at == '%' && *++at == 'p') {
-            text_add(&destination->path, "%d", VG_(getpid)());
-            has_pid = true;
-        } else {
-            text_add_bytes(&destination->path, at, 1);
-        }
-    return has_pid;
+    file_name_add(&destination->pattern, pattern);
 }
 
 static void fall_back(struct destination *destination)
 {
     set_pattern(destination, destination->example);
-    text_cut(&destination->path, 0);
-    lineage_pass_option(destination->option, text_string(&destination->pattern));
+    file_name_cut(&destination->path, 0);
+    lineage_pass_option(destination->option, destination->pattern.text);
+}
+
+static void add_suffix(struct file_name *path, const char *word, uint32_t number)
+{
+    file_name_add(path, word);
+    file_name_add(path, number_text(number).text);
+}
+
+static bool is_taken(const char *path)
+{
+    return lineage.forked ? status_of(path).type != FILE_MISSING
+                          : lineage.execs && destination_protected_role(path);
 }
 
 static void choose_path(struct destination *destination)
 {
-    struct text *path = &destination->path;
-    bool has_pid = expand_pattern(destination);
-    if (output_kind(text_string(path)) != OUTPUT_FILE)
+    struct file_name *path = &destination->path;
+    bool has_pid = file_name_expand(path, destination->pattern.text);
+    if (target_kind(path->text) != TARGET_FILE)
         return;
     if (lineage.forked && !has_pid)
-        text_add(path, ".%d", VG_(getpid)());
+        add_suffix(path, ".", host_process_id());
     if (lineage.execs)
-        text_add(path, ".exec%u", lineage.execs);
-    size_t length = path->bytes.count;
-    struct vg_stat status;
-    for (unsigned n = 2; lineage.forked && !sr_isError(VG_(stat)(text_string(path), &status));
-         n++) {
-        text_cut(path, length);
-        text_add(path, ".%u", n);
+        add_suffix(path, ".exec", lineage.execs);
+    size_t length = path->length;
+    for (uint32_t n = 2; is_taken(path->text); n++) {
+        file_name_cut(path, length);
+        add_suffix(path, ".", n);
     }
 }
 
@@ -100,7 +77,7 @@ static bool can_write(struct destination *destination, struct text *why)
         text_add(why, ": %s", output_error(&destination->held));
         return false;
     }
-    destination->is_holding = output_kind(path) != OUTPUT_FILE;
+    destination->is_holding = target_kind(path) != TARGET_FILE;
     if (!destination->is_holding)
         output_abandon(&destination->held);
     return true;
@@ -110,13 +87,15 @@ void destination_begin(struct destination *destination, const char *option, cons
                        const char *example)
 {
     *destination = (struct destination){.option = option, .example = example};
-    struct text pattern = {0};
+    struct file_name pattern = {"", 0};
+    struct message fault = {""};
+    bool is_valid = file_name_add_typed(&pattern, value, &fault);
     struct text why = {0};
-    bool is_valid = substitute_variables(&pattern, value, &why);
-    set_pattern(destination, text_string(&pattern));
+    text_add(&why, "%s", fault.text);
+    set_pattern(destination, pattern.text);
     if (is_valid && lineage_is_first()) {
         choose_path(destination);
-        const char *role = precious_role(destination_path(destination));
+        const char *role = destination_protected_role(destination_path(destination));
         if (role)
             text_add(&why, "that file is %s, and would be lost", role);
         is_valid = !role;
@@ -126,9 +105,8 @@ void destination_begin(struct destination *destination, const char *option, cons
         text_add(&why, "; for example %s=%s", option, example);
         (is_valid ? options_fail : options_refuse)(option, value, text_string(&why));
     }
-    bool is_stream = output_kind(destination_path(destination)) == OUTPUT_STREAM;
-    lineage_pass_option(option, is_stream ? example : text_string(&destination->pattern));
-    text_free(&pattern);
+    bool is_stream = target_kind(destination_path(destination)) == TARGET_STREAM;
+    lineage_pass_option(option, is_stream ? example : destination->pattern.text);
     text_free(&why);
 }
 
@@ -139,16 +117,16 @@ bool destination_open(struct destination *destination, struct output *output)
         *output = destination->held;
         return true;
     }
-    if (output_kind(destination_path(destination)) == OUTPUT_STREAM)
+    if (target_kind(destination_path(destination)) == TARGET_STREAM)
         fall_back(destination);
-    if (!destination->path.bytes.count)
+    if (!destination->path.length)
         choose_path(destination);
     return output_open(output, destination_path(destination));
 }
 
 const char *destination_path(const struct destination *destination)
 {
-    return text_string(&destination->path);
+    return destination->path.text;
 }
 
 void destination_after_fork(struct destination *destination)
@@ -156,7 +134,7 @@ void destination_after_fork(struct destination *destination)
     if (destination->is_holding)
         output_disown(&destination->held);
     destination->is_holding = false;
-    if (output_kind(destination_path(destination)) == OUTPUT_STREAM)
+    if (target_kind(destination_path(destination)) == TARGET_STREAM)
         fall_back(destination);
-    text_cut(&destination->path, 0);
+    file_name_cut(&destination->path, 0);
 }

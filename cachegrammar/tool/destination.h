@@ -2,10 +2,11 @@
  * program starts, so its later directory and environment do not matter, and no two programs of a
  * run get the same one:
  *
- *     NAME          with %p as the process id, %q{VARIABLE} as its value and %% as %
+ *     NAME          expanded as destinations/file_name.h says
  *     NAME.PID      for a forked process, if NAME has no %p
  *     NAME.execN    for the program after a process's Nth exec
- *     NAME.2        for a forked process whose name is taken, as when process ids wrap around */
+ *     NAME.2        for a forked process whose name is taken, as when process ids wrap around;
+ *                   and after an exec, if that of a protected file */
 #ifndef CACHEGRAMMAR_TOOL_DESTINATION_H
 #define CACHEGRAMMAR_TOOL_DESTINATION_H
 
@@ -13,15 +14,18 @@
 
 struct destination {
     const char *option;
-    const char *example; /* a valid value with %p; also used where a stream cannot be */
-    struct text pattern; /* absolute, with only %p and %% left in it */
-    struct text path;    /* empty until this program needs it */
-    struct output held;  /* a stream is opened at the start, before the program can close it */
+    const char *example;      /* a valid value with %p; also used where a stream cannot be */
+    struct file_name pattern; /* absolute, with only %p and %% left in it */
+    struct file_name path;    /* empty until this program needs it */
+    struct output held;       /* a stream is opened at the start, before the program can close it */
     bool is_holding;
 };
 
+/* Null, or what the file at that absolute path is to the run, such as "the program". */
+const char *destination_protected_role(const char *path);
+
 /* Exits with the reason and the example if the value is malformed, cannot be written, or names a
- * file of precious.h. */
+ * protected file. */
 void destination_begin(struct destination *destination, const char *option, const char *value,
                        const char *example);
 

@@ -3,7 +3,6 @@
 #include "tool/valgrind_api.h"
 
 enum {
-    MAX_LINKS = 40,
     MAX_WRITE_BYTES = 1 << 30,
     /* Errors that Valgrind has no text for, and one of our own. */
     ERROR_FILE_TOO_LARGE = 27,
@@ -12,77 +11,6 @@ enum {
     ERROR_QUOTA = 122,
     ERROR_RENAME = -1
 };
-
-static size_t directory_length(const char *path)
-{
-    const char *slash = VG_(strrchr)(path, '/');
-    return slash ? (size_t)(slash + 1 - path) : 0;
-}
-
-static bool names_descriptor(const char *path)
-{
-    return VG_(string_match)("/dev/fd/*", path) || VG_(string_match)("/proc/*/fd/*", path);
-}
-
-/* A rename must replace the file that a link leads to, not the link. */
-static void follow_links(struct text *path)
-{
-    static char link[VKI_PATH_MAX];
-    for (int i = 0; i < MAX_LINKS && !names_descriptor(text_string(path)); i++) {
-        SSizeT length = VG_(readlink)(text_string(path), link, sizeof link);
-        if (length <= 0)
-            return;
-        text_cut(path, link[0] == '/' ? 0 : directory_length(text_string(path)));
-        text_add_bytes(path, link, (size_t)length);
-    }
-}
-
-enum output_kind output_kind(const char *path)
-{
-    struct vg_stat status;
-    bool exists = !sr_isError(VG_(stat)(path, &status));
-    if (exists && VKI_S_ISCHR(status.mode))
-        return OUTPUT_DEVICE;
-    if (exists && !VKI_S_ISREG(status.mode) && !VKI_S_ISDIR(status.mode))
-        return OUTPUT_STREAM;
-    struct text target = {0};
-    text_add(&target, "%s", path);
-    follow_links(&target);
-    bool is_descriptor = names_descriptor(text_string(&target));
-    text_free(&target);
-    return is_descriptor ? OUTPUT_STREAM : OUTPUT_FILE;
-}
-
-/* Splits a path into its last part and the identity of its directory. */
-static bool find_place(const char *path, struct text *name, struct vg_stat *directory)
-{
-    struct text target = {0};
-    text_add(&target, "%s", path);
-    follow_links(&target);
-    size_t length = directory_length(text_string(&target));
-    text_add(name, "%s", text_string(&target) + length);
-    text_cut(&target, length);
-    bool is_found = !sr_isError(VG_(stat)(text_string(&target), directory));
-    text_free(&target);
-    return is_found;
-}
-
-bool output_same_place(const char *first, const char *second)
-{
-    struct vg_stat files[2];
-    if (!sr_isError(VG_(stat)(first, &files[0])) && !sr_isError(VG_(stat)(second, &files[1])))
-        return files[0].dev == files[1].dev && files[0].ino == files[1].ino;
-    struct text names[2] = {0};
-    struct vg_stat directories[2];
-    bool is_same = find_place(first, &names[0], &directories[0]) &&
-                   find_place(second, &names[1], &directories[1]) &&
-                   directories[0].dev == directories[1].dev &&
-                   directories[0].ino == directories[1].ino &&
-                   VG_STREQ(text_string(&names[0]), text_string(&names[1]));
-    text_free(&names[0]);
-    text_free(&names[1]);
-    return is_same;
-}
 
 static bool open_descriptor(struct output *output, const struct text *path, Int flags)
 {
@@ -99,13 +27,14 @@ static void close_descriptor(struct output *output)
     output->descriptor = -1;
 }
 
-static bool open_temporary(struct output *output)
+static bool open_temporary(struct output *output, const struct file_name *target)
 {
-    const char *target = text_string(&output->target);
+    text_cut(&output->target, 0);
+    text_add(&output->target, "%s", target->text);
     unsigned attempt = 0;
     do {
         text_cut(&output->temporary, 0);
-        text_add_bytes(&output->temporary, target, directory_length(target));
+        text_add_bytes(&output->temporary, target->text, file_name_directory_length(target));
         text_add(&output->temporary, ".cachegrammar.%d.%u.tmp", VG_(getpid)(), attempt++);
         if (open_descriptor(output, &output->temporary, VKI_O_CREAT | VKI_O_EXCL))
             return true;
@@ -118,14 +47,14 @@ bool output_open(struct output *output, const char *path)
 {
     *output = (struct output){.descriptor = -1};
     text_add(&output->target, "%s", path);
-    if (output_kind(path) != OUTPUT_FILE)
+    if (target_kind(path) != TARGET_FILE)
         return open_descriptor(output, &output->target, VKI_O_APPEND);
-    /* A rename would replace even a file that is protected, so ask to write it first. */
+    /* A rename would replace even a read-only file, so ask to write it first. */
     if (!open_descriptor(output, &output->target, 0) && output->error != VKI_ENOENT)
         return false;
     close_descriptor(output);
-    follow_links(&output->target);
-    return open_temporary(output);
+    const struct file_name target = target_name(path);
+    return open_temporary(output, &target);
 }
 
 /* With two errors the kernel also sends a signal, which the program has done nothing to earn. */

@@ -3,6 +3,7 @@
 #ifndef CACHEGRAMMAR_TOOL_OUTPUT_H
 #define CACHEGRAMMAR_TOOL_OUTPUT_H
 
+#include "destinations/target.h"
 #include "tool/text.h"
 
 struct output {
@@ -11,17 +12,6 @@ struct output {
     struct text target;    /* behind any symbolic links */
     struct text temporary; /* empty if the target is written in place */
 };
-
-enum output_kind {
-    OUTPUT_FILE,   /* or nothing yet */
-    OUTPUT_DEVICE, /* such as /dev/null */
-    OUTPUT_STREAM  /* a pipe, or one of the program's descriptors */
-};
-
-enum output_kind output_kind(const char *path);
-
-/* Whether two absolute paths lead to one file, which may be yet to be made. */
-bool output_same_place(const char *first, const char *second);
 
 /* End every open with output_commit or output_abandon. After a failure the other calls do nothing
  * but return false, so it is enough to test the last. */

@@ -8,7 +8,6 @@
 #include "tool/host.h"
 #include "tool/lineage.h"
 #include "tool/options.h"
-#include "tool/precious.h"
 #include "tool/record.h"
 #include "tool/results.h"
 #include "tool/seccomp.h"
@@ -130,7 +129,7 @@ void process_register(void)
 static void save_if_due(ThreadId thread, ULong blocks_so_far)
 {
     (void)thread, (void)blocks_so_far;
-    if (host_nanoseconds() < next_saving || output_kind(destination_path(&profile)) != OUTPUT_FILE)
+    if (host_nanoseconds() < next_saving || target_kind(destination_path(&profile)) != TARGET_FILE)
         return;
     struct text why = {0};
     write_profile(feed_settle(), NULL,
@@ -158,7 +157,9 @@ void process_snapshot(const char *path, struct text *answer)
         text_add(&absolute, "%s/%s", lineage.directory, path);
         path = text_string(&absolute);
     }
-    const char *holder = !path ? NULL : record_is_at(path) ? "the recording" : precious_role(path);
+    const char *holder = !path                ? NULL
+                         : record_is_at(path) ? "the recording"
+                                              : destination_protected_role(path);
     struct extent extent = {.partial = "a snapshot of a running program"};
     if (holder)
         text_add(answer, "not written: that file is %s, and would be lost", holder);

@@ -79,8 +79,7 @@ void record_begin(const char *profile_path)
     if (!options.record || (lineage.forked && !options.record_forks))
         return;
     destination_begin(&record.destination, OPTION_RECORD, options.record, EXAMPLE);
-    if (lineage_is_first() && output_kind(profile_path) != OUTPUT_DEVICE &&
-        output_same_place(profile_path, destination_path(&record.destination)))
+    if (lineage_is_first() && target_is_shared(profile_path, destination_path(&record.destination)))
         options_refuse(OPTION_RECORD, options.record,
                        "the profile would replace it; for example " OPTION_RECORD "=" EXAMPLE);
     if (destination_open(&record.destination, &record.output))
@@ -94,8 +93,7 @@ void record_begin(const char *profile_path)
 
 bool record_is_at(const char *path)
 {
-    return record.encoder && output_kind(path) != OUTPUT_DEVICE &&
-           output_same_place(path, destination_path(&record.destination));
+    return record.encoder && target_is_shared(path, destination_path(&record.destination));
 }
 
 bool record_is_on(void)
@@ -147,10 +145,10 @@ void record_after_fork(void)
     record.has_failed = false;
     if (!record.encoder)
         return;
-    enum output_kind kind = output_kind(destination_path(&record.destination));
-    if (options.record_forks && kind == OUTPUT_STREAM && VG_(clo_verbosity) > 0)
+    enum target_kind kind = target_kind(destination_path(&record.destination));
+    if (options.record_forks && kind == TARGET_STREAM && VG_(clo_verbosity) > 0)
         print_with_path("This forked process is not recorded, since ", " cannot be read back.");
-    if (!options.record_forks || kind != OUTPUT_FILE) {
+    if (!options.record_forks || kind != TARGET_FILE) {
         stop();
         return;
     }
@@ -190,6 +188,6 @@ void record_resume(void)
 
 void record_print_summary(void)
 {
-    if (record.encoder && output_kind(destination_path(&record.destination)) == OUTPUT_FILE)
+    if (record.encoder && target_kind(destination_path(&record.destination)) == TARGET_FILE)
         print_with_path("For other caches: cachegrammar analyze ", " [OPTION...] -o PROFILE");
 }

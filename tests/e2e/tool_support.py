@@ -1,6 +1,9 @@
 """Shared by the tests of the Valgrind tool."""
 
+import os
 import re
+import select
+import signal
 import subprocess
 from contextlib import contextmanager
 from pathlib import Path
@@ -71,3 +74,18 @@ def waiting(product: Product, *words: Word) -> Iterator["subprocess.Popen[str]"]
     with started(product, *words) as process:
         assert process.stdout and process.stdout.readline() == "waiting\n"
         yield process
+
+
+def assert_dies_with_run(product: Product, *words: Word) -> None:
+    """Sends SIGKILL to `run` alone, once its program has printed a line. That program holds the
+    pipe open for as long as it lives."""
+    with subprocess.Popen([str(word) for word in (product.executable, "run", *words)],
+                          stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0,
+                          cwd=product.directory, env=product.environment,
+                          start_new_session=True) as process:
+        assert process.stdout and process.stdout.readline()
+        process.kill()
+        has_ended = select.select([process.stdout], [], [], 20)[0]
+        if not has_ended:
+            os.killpg(process.pid, signal.SIGKILL)
+        assert has_ended and not process.stdout.read()

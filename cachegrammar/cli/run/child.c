@@ -38,26 +38,30 @@ bool child_is_safe(void)
 
 static sigset_t shielded;
 
-struct child child_start(void (*become)(const char *const *words), const char *const *words)
+struct child child_start(void (*become)(const char *const *words), const char *const *words,
+                         int orphan_signal)
 {
-    static const int signals[] = {SIGCHLD, SIGHUP,  SIGINT,  SIGQUIT, SIGTERM,
-                                  SIGUSR1, SIGUSR2, SIGALRM, SIGPIPE};
+    static const int job_control[] = {SIGTSTP, SIGTTIN, SIGTTOU, SIGCONT};
     sigset_t mask_before;
-    sigemptyset(&shielded);
-    for (size_t i = 0; i < LENGTH_OF(signals); i++)
-        sigaddset(&shielded, signals[i]);
+    sigfillset(&shielded);
+    for (size_t i = 0; i < LENGTH_OF(job_control); i++)
+        sigdelset(&shielded, job_control[i]);
     sigprocmask(SIG_BLOCK, &shielded, &mask_before);
     /* While SIGCHLD is ignored, children leave no status. */
     struct sigaction action_before;
     sigaction(SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL}, &action_before);
 
-    const pid_t child = fork();
+    const pid_t parent = getpid(), child = fork();
     if (child <= 0) {
         sigaction(SIGCHLD, &action_before, NULL);
         sigprocmask(SIG_SETMASK, &mask_before, NULL);
     }
-    if (!child)
+    if (!child) {
+        prctl(PR_SET_PDEATHSIG, orphan_signal);
+        if (getppid() != parent) /* it has died already */
+            _exit(EXIT_FAILURE);
         become(words);
+    }
     return (struct child){.id = child};
 }
 

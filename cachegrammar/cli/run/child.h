@@ -15,8 +15,10 @@ struct child {
     int stopping_signal; /* the latest of those that ask this process to end, or 0 */
 };
 
-/* Calls `become` in a child. From then on no ordinary signal ends this process. */
-struct child child_start(void (*become)(const char *const *words), const char *const *words);
+/* Calls `become` in a child. From then on only SIGKILL ends this process, and the child then gets
+ * `orphan_signal`. */
+struct child child_start(void (*become)(const char *const *words), const char *const *words,
+                         int orphan_signal);
 
 /* Passes on a signal that another process has sent. With `waits`, it goes on so until the child has
  * ended. Returns whether the child still runs. */

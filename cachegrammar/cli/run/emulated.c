@@ -8,10 +8,11 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -24,12 +25,12 @@ static struct {
     struct profiling profiling;
     struct receiver receiver;
     struct child child; /* zeroed if QEMU is none of ours */
+    int pidfd; /* of such a QEMU, or -1; unlike kill, it tells of an end that is not yet reaped */
     char *ending;
 } run;
 
 static void become_qemu(const char *const *words)
 {
-    prctl(PR_SET_PDEATHSIG, SIGTERM);
     execvp(words[0], (char *const *)words);
     warning("cannot start %s: %s", words[0], strerror(errno));
     _exit(STATUS_ERROR);
@@ -41,7 +42,8 @@ static bool is_running(void)
     if (run.child.id)
         return child_tend(&run.child, false);
     return !__atomic_load_n(&channel->has_exited, __ATOMIC_ACQUIRE) &&
-           (!kill(channel->emulator, 0) || errno == EPERM);
+           (!kill(channel->emulator, 0) || errno == EPERM) &&
+           poll(&(struct pollfd){.fd = run.pidfd, .events = POLLIN}, 1, 0) <= 0;
 }
 
 /* The plugin sees this only while a processor runs. */
@@ -143,11 +145,14 @@ int emulated_run(const struct command_line *line)
     const char *const *command = emulator_command(&emulation);
     profiling_open(&run.profiling);
     receiver_claim(channel);
-    run.child = child_start(become_qemu, command);
+    /* A system must put the terminal back as it was, and a Linux program could ignore SIGTERM. */
+    run.child =
+        child_start(become_qemu, command, run.profiling.request.is_system ? SIGTERM : SIGKILL);
     if (run.child.id < 0)
         fail("cannot start %s: %s", command[0], strerror(errno));
     close(emulation.channel);
-    profiling_run(&run.profiling);
+    if (!profiling_run(&run.profiling) && !final_status())
+        return STATUS_ERROR;
     child_leave(final_status());
 }
 
@@ -163,6 +168,7 @@ int emulated_join(const struct command_line *line)
     prepare(line, line->operands[0] ? image_open_or_fail(line->operands[0]) : NULL, channel,
             channel->is_system);
     profiling_open(&run.profiling);
+    run.pidfd = (int)syscall(SYS_pidfd_open, channel->emulator, 0);
     const pid_t reader = fork();
     if (reader < 0)
         fail("cannot start a process: %s", strerror(errno));
@@ -174,8 +180,7 @@ int emulated_join(const struct command_line *line)
     }
     setsid();
     receiver_claim(channel);
-    profiling_run(&run.profiling);
-    return STATUS_OK;
+    return profiling_run(&run.profiling) ? STATUS_OK : STATUS_ERROR;
 }
 
 /* Without reading its symbols, as every run asks this. */

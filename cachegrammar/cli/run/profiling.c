@@ -1,11 +1,15 @@
 #include "cli/run/profiling.h"
 
 #include "base/numbers.h"
+#include "cli/run/defaults.h"
+#include "destinations/file_name.h"
+#include "files/protection.h"
 #include "output/simulation.h"
 #include "profile/facts.h"
 #include "system/limits.h"
 #include "text/text.h"
 
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -15,25 +19,37 @@ static bool is_yes(const struct arguments *options, const char *name, bool other
     return !typed_choice(options, name, !otherwise);
 }
 
-static void refuse_valgrinds_own(const struct command_line *line, const struct setup *setup)
+static bool is_typed(const struct arguments *options, const char *name)
+{
+    const struct argument *last = arguments_find(options, name);
+    return last && !last->is_default;
+}
+
+/* As defaults they are passed over. */
+static void refuse_valgrinds_own(const struct command_line *line, struct setup *setup)
 {
     static const char *const names[] = {"--instr-atstart", "--fixed-stack",  "--inlined-functions",
                                         "--alloc-fn",      "--record-forks", "--trace-children"};
     for (size_t i = 0; i < LENGTH_OF(names); i++)
-        if (arguments_find(&line->options, names[i]))
+        if (is_typed(&line->options, names[i]))
             fail_usage("%s needs Valgrind, and does not go with QEMU", names[i]);
-    if (line->foreign.values.count)
-        fail_usage("%s is no option of a run under QEMU; --qemu-arg=WORD passes one to QEMU itself",
-                   line->foreign.values.at[0]);
-    if (setup->physical_tags)
+    for (size_t i = 0; i < line->foreign.values.count; i++)
+        if (!defaults_is_switch(line->foreign.values.at[i]))
+            fail_usage(
+                "%s is no option of a run under QEMU; --qemu-arg=WORD passes one to QEMU itself",
+                line->foreign.values.at[i]);
+    if (setup->physical_tags && is_typed(&line->options, "--tags"))
         fail_usage("--tags=physical needs Valgrind, and does not go with QEMU");
+    setup->physical_tags = false;
 }
 
 /* QEMU itself has one. */
 static uint32_t read_jobs(const struct arguments *options)
 {
-    const uint64_t cores = typed_count(options, "--cores",
-                                       is_yes(options, "--second-core", true) ? usable_cores() : 1);
+    const bool may_use_more = is_yes(options, "--second-core", true);
+    const bool is_overruled = is_typed(options, "--second-core") && !is_typed(options, "--cores");
+    const uint64_t otherwise = may_use_more ? usable_cores() : 1;
+    const uint64_t cores = is_overruled ? otherwise : typed_count(options, "--cores", otherwise);
     if (!cores)
         fail_usage("--cores=0: at least one core is needed, as in --cores=2");
     return (uint32_t)smaller64(cores - (cores > 1), PIPELINE_MAX_CORES);
@@ -46,7 +62,7 @@ void profiling_read(struct profiling *profiling, const struct command_line *line
     profiling->line = line;
     profiling->replay =
         (struct replay){typed_setup(options), .jobs = read_jobs(options), .producer = "qemu"};
-    const struct setup *setup = &profiling->replay.setup;
+    struct setup *setup = &profiling->replay.setup;
     refuse_valgrinds_own(line, setup);
     const struct option_list toggles = arguments_values(options, "--toggle-collect");
     const uint64_t callers = typed_count(options, "--callers", 0);
@@ -68,34 +84,55 @@ void profiling_read(struct profiling *profiling, const struct command_line *line
     if (arguments_find(options, "--max-instructions") && !request->most_instructions)
         fail_usage(
             "--max-instructions=0 would run nothing; for example --max-instructions=1000000");
+    request->collects_at_start |= !toggles.values.count && !is_typed(options, "--collect-atstart");
     if (!request->collects_at_start && !toggles.values.count)
         fail_usage("under QEMU the requests of cachegrammar.h do nothing, so --collect-atstart=no "
                    "would count nothing; give --toggle-collect=FUNCTION");
 }
 
-/* As Valgrind does it: %p, %q{VARIABLE} and %%. */
-static char *expand(const char *name, const struct image *image)
+static char *expand(const char *option, const char *typed)
 {
-    char *path = format_text("%s", "");
-    for (const char *at = name; *at; at++) {
-        const char *end = strncmp(at, "%q{", strlen("%q{")) ? NULL : strchr(at, '}');
-        char *variable = end ? format_text("%.*s", (int)(end - at - 3), at + 3) : NULL;
-        if (variable && getenv(variable)) {
-            text_append(&path, "%s", getenv(variable));
-            at = end;
-        } else if (*at != '%' || *++at == '%') {
-            text_append(&path, "%c", *at);
-        } else if (*at == 'p') {
-            text_append(&path, "%d", (int)getpid());
-        } else {
-            fail_usage("in %s, a %% must begin %%p, %%%%, or %%q{VARIABLE} with one that is set",
-                       name);
-        }
-        free(variable);
+    struct file_name pattern = {"", 0}, path;
+    struct message why = {""};
+    if (!file_name_add_typed(&pattern, typed, &why))
+        fail_usage("%s=%s: %s", option, typed, why.text);
+    file_name_expand(&path, pattern.text);
+    return format_text("%s", path.text);
+}
+
+/* QEMU is this process's parent. Its word for a plugin names the outputs themselves. */
+static void protect_words_of_qemu(void)
+{
+    char *path = format_text("/proc/%d/cmdline", (int)getppid()), *word = NULL;
+    FILE *stream = fopen(path, "re");
+    size_t room = 0;
+    for (bool is_plugin = false; stream && getdelim(&word, &room, '\0', stream) > 0;) {
+        if (!is_plugin)
+            protection_add(PROTECT_ARGUMENT, "an argument of QEMU", word);
+        is_plugin = !strcmp(word, "-plugin") || !strcmp(word, "--plugin");
     }
-    if (image)
-        output_file_protect(path, image->path);
-    return path;
+    if (stream)
+        fclose(stream);
+    free(word);
+    free(path);
+}
+
+static void protect_inputs(const struct command_line *line)
+{
+    for (char **word = line->operands; *word; word++)
+        if (word == line->operands)
+            protection_add(PROTECT_INPUT, "the program", *word);
+        else
+            protection_add(PROTECT_ARGUMENT, "an argument of the program", *word);
+    struct option_list words = arguments_values(&line->options, "--qemu-arg");
+    for (size_t i = 0; i < words.values.count; i++)
+        protection_add(PROTECT_ARGUMENT, "an argument of QEMU", words.values.at[i]);
+    ARRAY_FREE(words.values);
+    const char *machine = arguments_value(&line->options, "--qemu");
+    if (machine) /* its properties may name files */
+        protection_add(PROTECT_ARGUMENT, "an argument of QEMU", machine + strcspn(machine, ","));
+    else
+        protect_words_of_qemu();
 }
 
 void profiling_open(struct profiling *profiling)
@@ -104,14 +141,13 @@ void profiling_open(struct profiling *profiling)
     const char *name = arguments_value(options, "--output"),
                *other = arguments_value(options, OPTION_OUT_FILE),
                *record = arguments_value(options, "--record");
-    const struct image *image = profiling->request.image;
-    profiling->path = expand(name ? name : other ? other : DEFAULT_OUT_FILE, image);
-    if (record) {
-        const char *path = expand(record, image);
-        output_file_keep_apart(profiling->path, path);
-        profiling->recording = output_file_open_binary(path);
-    }
+    protect_inputs(profiling->line);
+    profiling->path = expand("--output", name ? name : other ? other : DEFAULT_OUT_FILE);
     profiling->profile = profile_file_open(profiling->path, "");
+    if (record) {
+        profiling->recording = output_file_open_binary(expand("--record", record));
+        profiling->recording.is_dispensable = true;
+    }
 }
 
 static void give_toggles(const struct profiling *profiling, const char *key, bool only_unmatched)
@@ -174,7 +210,7 @@ static void begin(void *context, const struct setup *setup, const struct trace *
 static void take(void *context, const struct item *item)
 {
     const struct profiling *profiling = context;
-    if (profiling->recorder)
+    if (profiling->recording.stream)
         recorder_take(profiling->recorder, item);
 }
 
@@ -185,11 +221,12 @@ static void end(void *context, bool is_usable)
     if (!profiling->recorder)
         return;
     recorder_end(profiling->recorder, is_usable);
-    output_file_commit(&profiling->recording);
+    profiling->has_lost_recording = !output_file_commit(&profiling->recording);
 }
 
-void profiling_run(struct profiling *profiling)
+bool profiling_run(struct profiling *profiling)
 {
+    signal(SIGPIPE, SIG_IGN); /* whoever reads the recording may leave */
     struct guest_request *request = &profiling->request;
     request->catalog = catalog_create();
     profiling->guest = guest_create(request);
@@ -214,4 +251,5 @@ void profiling_run(struct profiling *profiling)
     fflush(stdout);
     results_free(results);
     trace_close(profiling->trace);
+    return !profiling->has_lost_recording;
 }

@@ -1,5 +1,5 @@
 /* From the options of `run` and a channel to QEMU, to a profile, a recording and a summary. Every
- * failure ends the program. */
+ * failure but the recording's ends the program. */
 #ifndef CACHEGRAMMAR_CLI_RUN_PROFILING_H
 #define CACHEGRAMMAR_CLI_RUN_PROFILING_H
 
@@ -19,7 +19,8 @@ struct profiling {
 
     char *path;
     struct profile_file *profile;
-    struct output_file recording; /* has no stream without --record */
+    struct output_file recording; /* has no stream without --record, or after a failure */
+    bool has_lost_recording;
     struct recorder *recorder;
     struct source *guest;
     struct trace *trace;
@@ -32,6 +33,7 @@ void profiling_read(struct profiling *profiling, const struct command_line *line
 /* Opens the outputs. %p in their names is the id of this process. */
 void profiling_open(struct profiling *profiling);
 
-void profiling_run(struct profiling *profiling);
+/* False if the recording could not be written. */
+bool profiling_run(struct profiling *profiling);
 
 #endif

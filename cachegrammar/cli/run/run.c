@@ -1,6 +1,8 @@
 /* cachegrammar run: the tool judges the options and does the work. For a hierarchy, causes or tags,
  * this process stays behind to print a fuller report than the tool's own summary. */
+#include "base/numbers.h"
 #include "cli/run/child.h"
+#include "cli/run/defaults.h"
 #include "cli/run/emulated.h"
 #include "cli/run/reports.h"
 #include "cli/run/valgrind.h"
@@ -47,33 +49,54 @@ static const char *word_for_tool(struct argument argument, bool reports)
     return format_text("%s=%s", name, is_output ? "/dev/stdout" : argument.value);
 }
 
-/* A fixed stack begins further down, and the program must not have the less of it for that.
- * Valgrind's own size is the limit's, within these bounds. */
-static char *larger_stack_option(const struct arguments *options)
+static const char *value_in(const char *word, const char *start, const char *otherwise)
+{
+    return strncmp(word, start, strlen(start)) ? otherwise : word + strlen(start);
+}
+
+/* A fixed stack begins further down, and the program must not have the less of it for that. Unless
+ * it is given a size, Valgrind takes the limit's, within these bounds. */
+static char *larger_stack_option(const struct command_line *line, const char *const *typed,
+                                 size_t count)
 {
     enum {
         LEAST_BYTES = 1 << 20,
         MOST_BYTES = 16 << 20,
         ADDED_BYTES = 2 << 20
     };
-    const char *fixed = arguments_value(options, "--fixed-stack"),
-               *defaults = getenv("VALGRIND_OPTS");
+    struct option_list words = defaults_read(line, false);
+    for (size_t i = 0; i < count; i++)
+        *ARRAY_PUSH(words.values) = typed[i];
+    const char *fixed = "no", *size = "0";
+    for (size_t i = 0; i < words.values.count; i++) {
+        fixed = value_in(defaults_without_prefix(words.values.at[i]), "--fixed-stack=", fixed);
+        size = value_in(words.values.at[i], "--main-stacksize=", size); /* it takes no prefix */
+    }
+    ARRAY_FREE(words.values);
+    uint64_t bytes;
     struct rlimit limit;
-    if (!fixed || strcasecmp(fixed, "yes") != 0 ||
-        (defaults && strstr(defaults, "--main-stacksize")) || getrlimit(RLIMIT_STACK, &limit))
+    if (strcasecmp(fixed, "yes") != 0 || !parse_number(size, &bytes) ||
+        getrlimit(RLIMIT_STACK, &limit))
         return NULL;
-    return format_text("--main-stacksize=%d",
-                       (int)MAX(LEAST_BYTES, MIN(limit.rlim_cur, MOST_BYTES)) + ADDED_BYTES);
+    bytes = MAX(LEAST_BYTES, bytes ? bytes : MIN(limit.rlim_cur, MOST_BYTES));
+    return format_text("--main-stacksize=%s", number_text(bytes + ADDED_BYTES).text);
+}
+
+static const struct command_line *with_defaults(const struct command_line *line)
+{
+    static struct command_line whole; /* it lasts as long as the process */
+    whole = (struct command_line){defaults_apply(line), line->foreign, line->operands};
+    return &whole;
 }
 
 static int run_main(const struct command_line *line)
 {
     if (arguments_find(&line->options, OPTION_CHANNEL))
-        return emulated_join(line);
+        return emulated_join(with_defaults(line));
     if (!line->operands[0])
         fail_usage("no program is given; usage: cachegrammar run " USAGE);
     if (arguments_find(&line->options, "--qemu"))
-        return emulated_run(line);
+        return emulated_run(with_defaults(line));
     emulated_refuse_without_qemu(line);
     char *handover_option = NULL;
     bool reports = wants_report(&line->options);
@@ -82,13 +105,13 @@ static int run_main(const struct command_line *line)
     ARRAY(const char *) words = {0};
     *ARRAY_PUSH(words) = "valgrind";
     *ARRAY_PUSH(words) = "--tool=cachegrammar";
-    const char *larger_stack = larger_stack_option(&line->options);
-    if (larger_stack)
-        *ARRAY_PUSH(words) = larger_stack;
     for (size_t i = 0; i < line->options.list.count; i++)
         *ARRAY_PUSH(words) = word_for_tool(line->options.list.at[i], reports);
     for (size_t i = 0; i < line->foreign.values.count; i++)
         *ARRAY_PUSH(words) = line->foreign.values.at[i];
+    const char *larger_stack = larger_stack_option(line, words.at, words.count);
+    if (larger_stack)
+        *ARRAY_PUSH(words) = larger_stack;
     if (handover)
         *ARRAY_PUSH(words) = handover_option; /* last, so that the tool has seen any -q */
     *ARRAY_PUSH(words) = "--";
@@ -98,7 +121,7 @@ static int run_main(const struct command_line *line)
     if (!handover)
         valgrind_exec(words.at);
 
-    struct child child = child_start(valgrind_exec, words.at);
+    struct child child = child_start(valgrind_exec, words.at, SIGKILL);
     if (child.id < 0) /* the program gets this process */
         valgrind_exec(words.at);
     child_tend(&child, true);

@@ -176,14 +176,21 @@ def test_a_failed_write_names_the_cause_and_loses_nothing(product, tmp_path):
             assert "No space left" in product.command(*words, stdout=full, status=1).stderr
 
 
-def test_a_signal_leaves_no_draft(product, tmp_path):
+WITHOUT_PROC = ["unshare", "--user", "--map-root-user", "--mount", "sh", "-c",
+                'mount -t tmpfs none /proc && exec "$@"', "sh"]
+
+
+@pytest.mark.parametrize("within, names, number", [([], 1, signal.SIGKILL),
+                                                   (WITHOUT_PROC, 2, signal.SIGTERM)])
+def test_a_signal_leaves_no_draft(product, tmp_path, within, names, number):
+    """Without /proc, the draft needs a name from the start."""
     os.mkfifo(tmp_path / "pipe")
-    words = [product.executable, "merge", "pipe", "-o", "sum"]
+    words = [*within, product.executable, "merge", "pipe", "-o", "sum"]
     with subprocess.Popen(words, cwd=tmp_path) as merge:
         with open(tmp_path / "pipe", "w"):
-            assert len(os.listdir(tmp_path)) == 2
-            merge.terminate()
-            assert merge.wait() == -signal.SIGTERM
+            assert len(os.listdir(tmp_path)) == names
+            merge.send_signal(number)
+            assert merge.wait() == -number
     assert os.listdir(tmp_path) == ["pipe"]
 
 

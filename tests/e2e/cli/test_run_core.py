@@ -7,6 +7,8 @@ import subprocess
 
 import pytest
 
+from tool_support import assert_dies_with_run
+
 CORE = "--core=cortex-m7"
 
 
@@ -85,7 +87,8 @@ def test_partial_changes_nothing_in_a_run_that_ends(product, traced):
     assert product.report("saved", "--by=line") == product.report("whole", "--by=line")
 
 
-@pytest.mark.parametrize("number, send", [(signal.SIGTERM, os.kill), (signal.SIGINT, os.killpg)])
+@pytest.mark.parametrize("number, send", [
+    (signal.SIGTERM, os.kill), (signal.SIGINT, os.killpg), (signal.SIGVTALRM, os.kill)])
 def test_a_signal_reaches_the_program(product, number, send):
     with subprocess.Popen([product.executable, "run", "-q", CORE, "-o", "out", "cat"],
                           stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0,
@@ -96,6 +99,10 @@ def test_a_signal_reaches_the_program(product, number, send):
         send(process.pid, number)
         assert process.wait(timeout=120) == -number
     assert files(product) == ["out"]
+
+
+def test_sigkill_ends_the_program_too(product, compile_program):
+    assert_dies_with_run(product, CORE, "--vgdb=no", compile_program("stubborn.c"))
 
 
 def test_forked_and_new_programs(product, traced):

@@ -68,6 +68,17 @@ def test_run_leaves_the_program_all_its_stack(product, program):
     product.command("run", "-q", FIXED, program, preexec_fn=with_stack(1 << 20))
 
 
+@pytest.mark.parametrize("typed, variable, file, limit", [
+    ("", FIXED, "", 8 << 20), ("", "", "--cachegrammar:fixed-stack=YES", 8 << 20),
+    ("--cachegrammar:fixed-stack=yes", "--fixed-stack=no", "", 8 << 20),
+    (FIXED, "", "--main-stacksize=8388608", 1 << 20),
+    ("--main-stacksize=8388608", FIXED, "--main-stacksize=1", 1 << 20)])
+def test_wherever_the_options_come_from(product, program, typed, variable, file, limit):
+    (product.directory / ".valgrindrc").write_text(file)
+    product.command("run", "-q", *typed.split(), program, "deep", preexec_fn=with_stack(limit),
+                    env={"VALGRIND_OPTS": variable, "HOME": str(product.directory)})
+
+
 def test_the_tool_names_the_cure_for_a_small_stack(product, program):
     result = product.valgrind(FIXED, program, preexec_fn=with_stack(1 << 20), status=1)
     assert "--main-stacksize" in result.stderr and not result.stdout
