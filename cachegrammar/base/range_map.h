@@ -1,5 +1,5 @@
 /* Divides all addresses into pieces, each with a value; at first there is one, with 0. Memory
- * follows the pieces that there are. */
+ * follows the pieces that there are, and time their logarithm. */
 #ifndef CACHEGRAMMAR_BASE_RANGE_MAP_H
 #define CACHEGRAMMAR_BASE_RANGE_MAP_H
 
@@ -15,8 +15,8 @@ struct range_piece {
 struct range_map {
     ARRAY(struct range_piece) pieces;
     ARRAY(uint32_t) spare;
-    ARRAY(struct range_leaf *) leaves;
-    ARRAY(uint64_t) leaf_firsts;
+    struct range_node *root;
+    uint32_t height;
 };
 
 void range_map_init(struct range_map *map);

@@ -3,7 +3,7 @@
 #include <criterion/criterion.h>
 
 enum {
-    ADDRESSES = 3000
+    ADDRESSES = 12000
 };
 
 static uint32_t plain[ADDRESSES];
@@ -26,8 +26,8 @@ Test(range_map, it_equals_an_array_and_shrinks_again)
     struct range_map map;
     range_map_init(&map);
     uint64_t state = 1;
-    for (int step = 0; step < 3000; step++) {
-        struct range_piece piece = {.span = draw(&state, step % 500 ? 6 : 1000)};
+    for (int step = 0; step < 12000; step++) {
+        struct range_piece piece = {.span = draw(&state, step % 2000 ? 6 : 4000)};
         piece.first = draw(&state, ADDRESSES - (uint32_t)piece.span);
         piece.value = draw(&state, 4);
         uint64_t lost = 0;
@@ -35,10 +35,11 @@ Test(range_map, it_equals_an_array_and_shrinks_again)
         cr_assert_eq(lost, piece.span + 1);
         for (uint64_t i = 0; i <= piece.span; i++)
             plain[piece.first + i] = piece.value;
-        for (uint64_t address = 0; address < ADDRESSES && step % 100 == 99; address++)
-            cr_assert_eq(range_map_at(&map, address).value, plain[address]);
+        for (uint64_t address = 0; address < ADDRESSES && step % 400 == 399; address++)
+            if (range_map_at(&map, address).value != plain[address])
+                cr_assert_fail("step %d, address %u", step, (unsigned)address);
     }
-    cr_assert_gt(map.leaves.count, 4);
+    cr_assert_geq(map.height, 2);
     range_map_set(&map, (struct range_piece){.span = ADDRESSES}, NULL, NULL);
     cr_assert_eq(map.pieces.count - map.spare.count, 1);
     range_map_free(&map);
