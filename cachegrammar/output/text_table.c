@@ -96,7 +96,7 @@ static void print_cell(const struct text_column *column, const char *text, size_
     char *shown = text_shorten(text, column->width,
                                column->kind == COLUMN_PATH       ? TEXT_KEEP_END
                                : column->kind == COLUMN_FUNCTION ? TEXT_KEEP_ENDS
-                                                                 : TEXT_KEEP_START);
+                                                                 : TEXT_KEEP_PLACE);
     size_t padding = column->width - text_columns(shown);
     bool right = column->kind == COLUMN_FIGURE || column->kind == COLUMN_OPTIONAL;
     *owed += right ? padding : 0;

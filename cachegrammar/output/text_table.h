@@ -12,7 +12,7 @@ enum column_kind {
     COLUMN_FIGURE,   /* right-aligned */
     COLUMN_OPTIONAL, /* a figure that may be dropped, the rightmost first */
     COLUMN_LABEL,    /* left-aligned */
-    COLUMN_NAME,     /* left-aligned, and may lose its end */
+    COLUMN_NAME,     /* left-aligned, and may lose its end, but not its source line */
     COLUMN_FUNCTION, /* left-aligned, and may lose its middle */
     COLUMN_PATH,     /* left-aligned, and may lose its start */
     COLUMN_FOLDED    /* the last only: left-aligned, and may go on in the lines below */

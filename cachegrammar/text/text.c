@@ -78,10 +78,34 @@ static const char *last_columns(const char *text, size_t columns)
     return text;
 }
 
+/* What follows " (shop.cpp:9)" or " (libz.so+0x40)"; null if there is none. */
+static const char *after_place(const char *text)
+{
+    for (const char *at = text; (at = strstr(at, " (")); at++) {
+        const size_t length = strcspn(at + 1, " )");
+        if (at[1 + length] == ')' && strcspn(at + 1, ".+") < length)
+            return at + length + 2;
+    }
+    return NULL;
+}
+
+static char *shorten_to_place(const char *text, size_t columns)
+{
+    const char *end = after_place(text);
+    char *head = format_text("%.*s", end ? (int)(end - text) : 0, text);
+    char *shown = end && text_columns(head) + ELLIPSIS_COLUMNS > columns
+                      ? text_shorten(head, columns, TEXT_KEEP_END)
+                      : text_shorten(text, columns, TEXT_KEEP_START);
+    free(head);
+    return shown;
+}
+
 char *text_shorten(const char *text, size_t columns, enum text_cut cut)
 {
     if (text_columns(text) <= columns)
         return format_text("%s", text);
+    if (cut == TEXT_KEEP_PLACE)
+        return shorten_to_place(text, columns);
     size_t room = columns > ELLIPSIS_COLUMNS ? columns - ELLIPSIS_COLUMNS : 0;
     if (cut == TEXT_KEEP_END)
         return format_text(ELLIPSIS "%s", last_columns(text, room));

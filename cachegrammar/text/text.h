@@ -20,7 +20,8 @@ const char *text_after_columns(const char *text, size_t columns);
 enum text_cut {
     TEXT_KEEP_START, /* "std::vector<in..." */
     TEXT_KEEP_END,   /* "...src/main.c" */
-    TEXT_KEEP_ENDS   /* "std::vec...::push_back" */
+    TEXT_KEEP_ENDS,  /* "std::vec...::push_back" */
+    TEXT_KEEP_PLACE  /* "...::add (shop.cpp:9)"; or the start, if it has no such place */
 };
 
 char *text_shorten(const char *text, size_t columns, enum text_cut cut);

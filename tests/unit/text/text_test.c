@@ -42,6 +42,10 @@ Test(text, shortens_by_columns)
         {"abcdef", 6, TEXT_KEEP_START, "abcdef"},
         {"abcdefg", 6, TEXT_KEEP_START, "abc..."},
         {"abcdefg", 6, TEXT_KEEP_END, "...efg"},
+        {"f(void (*)(int))", 9, TEXT_KEEP_PLACE, "f(void..."},
+        {"load (a.c:9) <Item>", 18, TEXT_KEEP_PLACE, "load (a.c:9) <I..."},
+        {"load (a.c:9) <Item>", 12, TEXT_KEEP_PLACE, "load (a.c:9)"},
+        {"Shop::load (a.c:9) <Item>", 15, TEXT_KEEP_PLACE, "...load (a.c:9)"},
         {"\u65e5\u672c\u8a9e\u540d", 6, TEXT_KEEP_START, "\u65e5..."},
         {"\u65e5\u672c\u8a9e\u540d", 7, TEXT_KEEP_END, "...\u8a9e\u540d"},
     };
