@@ -1,5 +1,5 @@
-/* The pieces are the leaves of a B-tree, by their first addresses. A node is freed when it is empty,
- * and never joined with another. */
+/* The pieces are the leaves of a B-tree, by their first addresses. A node is freed when it is
+ * empty, and never joined with another. */
 #include "base/range_map.h"
 
 enum {

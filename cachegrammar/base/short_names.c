@@ -81,6 +81,17 @@ const char *name_without_return_type(const char *name)
     return name;
 }
 
+const char *name_first_argument(const char *name, size_t *length)
+{
+    const char *at = name = name_without_return_type(name);
+    while (*at && !(opens(at) && at > name))
+        at = after_token(at);
+    const char *first = *at == '<' ? at + 1 : at;
+    const char *end = *at == '<' ? find_outside_lists(first, ",>)") : at;
+    *length = (size_t)(end - first) - (end > first && end[-1] == ' ');
+    return first;
+}
+
 static void add(const struct folding *folding, const char *at, const char *end)
 {
     while (at < end)

@@ -7,6 +7,9 @@
 /* What follows a template's return type; not a copy. A name that is short already stays whole. */
 const char *name_without_return_type(const char *name);
 
+/* The first argument of the name's first template; its length is 0 if there is none. */
+const char *name_first_argument(const char *name, size_t *length);
+
 /* How many of their first bytes are equal. */
 size_t names_common_length(const char *left, const char *right);
 

@@ -1,6 +1,7 @@
 #include "query/groups.h"
 
 #include "base/index.h"
+#include "base/short_names.h"
 #include "query/frames.h"
 #include "text/messages.h"
 #include "text/text.h"
@@ -40,12 +41,25 @@ const char *variable_kind_name(enum variable_kind kind)
     return names[kind];
 }
 
+/* The name has it already, unless it is the first type of its line. */
+static void append_element_type(char **name, const char *type)
+{
+    if (!type || strstr(*name, ") <"))
+        return;
+    struct folded_name folded = {0};
+    name_fold(&folded, type, NULL, 0);
+    text_append(name, " <%s>", folded.text.at);
+    ARRAY_FREE(folded.text);
+}
+
 char *variable_label(const struct catalog *catalog, uint32_t number)
 {
     const struct variable variable = catalog_variable(catalog, number);
     char *text = format_text("%s", catalog_name(catalog, variable.name));
     if (variable.kind == VARIABLE_STACK && variable.ordinal > 1)
         text_append(&text, " (thread %u)", variable.ordinal);
+    else if (variable.kind == VARIABLE_HEAP)
+        append_element_type(&text, variable.symbol ? catalog_name(catalog, variable.symbol) : NULL);
     else if (variable.symbol && variable.file)
         text_append(&text, " (%s)", text_base_name(catalog_name(catalog, variable.file)));
     return text;

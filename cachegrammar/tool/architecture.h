@@ -52,7 +52,7 @@ bool architecture_ends_with_call(const IRSB *block, const IRStmt *last_mark);
 
 /* These read a thread's registers, and so are for the start of a superblock: the first two for that
  * of a function, and the last for where it returns to. */
-UWord architecture_argument(ThreadId thread, unsigned number); /* 0 to 2 */
+UWord architecture_argument(ThreadId thread, unsigned number); /* 0 to 3 */
 Addr architecture_return_address(ThreadId thread);
 UWord architecture_result(ThreadId thread);
 

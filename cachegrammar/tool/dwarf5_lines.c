@@ -5,6 +5,7 @@
  * ends the run. The tables themselves it reads well. The linker sends its call of the line reader
  * here, and each such unit is replaced by a stand-in that says only where the table and the
  * directory's name are. */
+#include "tool/dwarf_numbers.h"
 #include "tool/text.h"
 #include "tool/valgrind_api.h"
 
@@ -24,31 +25,6 @@ line_reader valgrind_read_lines __asm__("__real_vgModuleLocal_read_debuginfo_dwa
 extern struct image *ML_(img_from_local_file)(const HChar *path);
 extern UChar ML_(img_get_UChar)(struct image *image, ULong offset);
 extern void ML_(img_done)(struct image *image);
-
-/* Numbers of the DWARF 5 standard. */
-enum {
-    UNIT_COMPILE = 0x01,
-    UNIT_TYPE = 0x02,
-    UNIT_SKELETON = 0x04,
-    TAG_COMPILE_UNIT = 0x11,
-    AT_NAME = 0x03,
-    AT_STMT_LIST = 0x10,
-    AT_COMP_DIR = 0x1b,
-    AT_STR_OFFSETS_BASE = 0x72,
-    FORM_ADDR = 0x01,
-    FORM_DATA2 = 0x05,
-    FORM_DATA4 = 0x06,
-    FORM_DATA8 = 0x07,
-    FORM_DATA1 = 0x0b,
-    FORM_STRP = 0x0e,
-    FORM_SEC_OFFSET = 0x17,
-    FORM_LINE_STRP = 0x1f,
-    FORM_IMPLICIT_CONST = 0x21,
-    FORM_STRX1 = 0x25,
-    FORM_STRX4 = 0x28,
-    CONTENT_PATH = 0x01
-};
-#define MARK_OF_64_BITS UINT32_MAX
 
 /* A unit or a line table, without its length. */
 struct content {
@@ -107,29 +83,6 @@ static struct content take_content(struct slice *slice)
     return content;
 }
 
-/* Of the forms that GCC and clang put up to the table's offset; 0 for any other. */
-static unsigned form_bytes(uint64_t form, unsigned offset_bytes)
-{
-    switch (form) {
-    case FORM_ADDR:
-        return sizeof(Addr);
-    case FORM_DATA1:
-        return 1;
-    case FORM_DATA2:
-        return 2;
-    case FORM_DATA4:
-        return 4;
-    case FORM_DATA8:
-        return 8;
-    case FORM_STRP:
-    case FORM_SEC_OFFSET:
-    case FORM_LINE_STRP:
-        return offset_bytes;
-    default:
-        return form >= FORM_STRX1 && form <= FORM_STRX4 ? (unsigned)form - FORM_STRX1 + 1 : 0;
-    }
-}
-
 /* Gives the pairs of attribute and form that an entry of this code has; empty if there is none. */
 static struct slice find_forms(struct slice abbreviations, uint64_t code)
 {
@@ -162,8 +115,8 @@ static struct unit read_unit(struct content content, struct slice abbreviations)
     struct slice forms = find_forms(abbreviations, take_leb128(rest));
     for (;;) {
         uint64_t attribute = take_leb128(&forms);
-        unsigned bytes = form_bytes(take_leb128(&forms), content.offset_bytes);
-        if (!bytes)
+        unsigned bytes = form_bytes(take_leb128(&forms), content.offset_bytes, sizeof(Addr));
+        if (!bytes) /* GCC and clang put no such form before the table's offset */
             return unit;
         uint64_t value = take(rest, bytes);
         unit.is_indexed |= attribute == AT_STR_OFFSETS_BASE;
@@ -235,17 +188,6 @@ static struct image *image_of(const struct text *file)
     return image;
 }
 
-/* What would let Valgrind find the unit's inlined functions; null if it can. */
-static const char *cure_for_inlined_functions(const struct unit *unit)
-{
-    if (unit->type == UNIT_SKELETON)
-        return unit->is_indexed ? "with -gdwarf-4 and without -gsplit-dwarf"
-                                : "without -gsplit-dwarf";
-    if (unit->is_indexed)
-        return "with -gdwarf-4";
-    return unit->is_64_bit ? "without -gdwarf64" : NULL;
-}
-
 void dwarf5_lines_read(DebugInfo *object, struct slice units, struct slice types,
                        struct slice abbreviations, struct slice lines, struct slice strings,
                        struct slice other_strings, struct slice line_strings)
@@ -253,22 +195,15 @@ void dwarf5_lines_read(DebugInfo *object, struct slice units, struct slice types
     const size_t start = sizeof stand_in_abbreviations;
     struct text file = {0};
     text_add_bytes(&file, stand_in_abbreviations, start);
-    const char *cure = NULL;
     while (units.bytes > sizeof(uint32_t)) {
         struct slice whole = units;
         struct unit unit = read_unit(take_content(&units), abbreviations);
         whole.bytes -= units.bytes;
-        cure = cure ? cure : cure_for_inlined_functions(&unit);
         if (!is_misread(&unit))
             valgrind_read_lines(object, whole, types, abbreviations, lines, strings, other_strings,
                                 line_strings);
         else if (unit.has_table)
             add_stand_in(&file, lines, unit.table);
-    }
-    if (cure && VG_(clo_read_inline_info)) {
-        static const char notice[] =
-            "Valgrind 3.19 cannot find the inlined functions of %s.\nCompile it %s.\n";
-        VG_(umsg)(notice, VG_(DebugInfo_get_filename)(object), cure);
     }
     struct image *image = file.bytes.count > start ? image_of(&file) : NULL;
     if (image) {

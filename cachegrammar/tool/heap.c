@@ -1,60 +1,13 @@
 #include "tool/heap.h"
 
-#include "base/patterns.h"
+#include "tool/allocators.h"
 #include "tool/architecture.h"
+#include "tool/heap_names.h"
 #include "tool/ir.h"
 #include "tool/names.h"
 #include "tool/options.h"
+#include "tool/own_code.h"
 #include "tool/places.h"
-#include "tool/text.h"
-
-/* By what their arguments and results mean. */
-enum role {
-    ROLE_NONE,
-    ROLE_MALLOC,
-    ROLE_CALLOC,
-    ROLE_SIZE_SECOND,
-    ROLE_POSIX_MEMALIGN,
-    ROLE_REALLOC,
-    ROLE_REALLOCARRAY,
-    ROLE_MREMAP,
-    ROLE_FREE,
-    ROLE_WRAPPER,
-    ROLE_ESCAPE /* the calls in progress may never return */
-};
-
-/* The first match holds. The mangled names are those of operators new and delete. */
-static const struct {
-    const char *pattern;
-    enum role role;
-} roles[] = {
-    {"malloc", ROLE_MALLOC},
-    {"valloc", ROLE_MALLOC},
-    {"pvalloc", ROLE_MALLOC},
-    {"calloc", ROLE_CALLOC},
-    {"memalign", ROLE_SIZE_SECOND},
-    {"aligned_alloc", ROLE_SIZE_SECOND},
-    {"mmap", ROLE_SIZE_SECOND},
-    {"mmap64", ROLE_SIZE_SECOND},
-    {"posix_memalign", ROLE_POSIX_MEMALIGN},
-    {"realloc", ROLE_REALLOC},
-    {"reallocarray", ROLE_REALLOCARRAY},
-    {"mremap", ROLE_MREMAP},
-    {"free", ROLE_FREE},
-    {"_Zn??Pv", ROLE_NONE},
-    {"_Zd?PvS_", ROLE_NONE},
-    {"_Znw*", ROLE_MALLOC},
-    {"_Zna*", ROLE_MALLOC},
-    {"_ZdlPv*", ROLE_FREE},
-    {"_ZdaPv*", ROLE_FREE},
-    {"strdup", ROLE_WRAPPER},
-    {"strndup", ROLE_WRAPPER},
-    {"__rust_alloc*", ROLE_WRAPPER},
-    {"__rust_realloc", ROLE_WRAPPER},
-    {"__cxa_throw", ROLE_ESCAPE},
-    {"*longjmp", ROLE_ESCAPE},
-    {"__longjmp_chk", ROLE_ESCAPE},
-};
 
 struct call {
     Addr return_address; /* 0 while there is none */
@@ -64,14 +17,14 @@ struct call {
 struct watcher {
     struct call wrapper, allocator;
     enum role role;
-    UWord arguments[3];
+    UWord arguments[4];
+    uint32_t variable; /* of the outermost call; 0 if it allocates nothing */
 };
 
 static struct {
     struct watcher *threads; /* by ThreadId; null without --variables */
     ThreadId running;
     struct range_map entries; /* a role for each function's first byte */
-    struct range_map callers; /* a variable for each return address that has had one */
 } heap;
 
 /* Generated code compares each superblock's address with this. */
@@ -83,26 +36,11 @@ static void begin(void)
         return;
     heap.threads = host_alloc(VG_N_THREADS * sizeof *heap.threads);
     range_map_init(&heap.entries);
-    range_map_init(&heap.callers);
 }
 
-static enum role role_of(const char *symbol, const char *name)
+void heap_consider(const char *symbol, const char *name, Addr address, bool is_local)
 {
-    if (VG_(strstr)(symbol, ".cold"))
-        return ROLE_NONE;
-    for (size_t i = 0; i < LENGTH_OF(roles); i++)
-        if ((*roles[i].pattern == *symbol || *roles[i].pattern == '*') &&
-            VG_(string_match)(roles[i].pattern, symbol))
-            return roles[i].role;
-    for (size_t i = 0; i < options.wrappers.values.count; i++)
-        if (pattern_matches_function(options.wrappers.values.at[i], name))
-            return ROLE_WRAPPER;
-    return ROLE_NONE;
-}
-
-void heap_consider(const char *symbol, const char *name, Addr address)
-{
-    const enum role role = role_of(symbol, name);
+    const enum role role = allocators_role(symbol, name, is_local);
     begin();
     if (role)
         range_map_set(&heap.entries, (struct range_piece){address, 0, role}, NULL, NULL);
@@ -113,7 +51,7 @@ void heap_unmap(Addr first, SizeT bytes)
     if (!heap.threads || !bytes)
         return;
     range_map_set(&heap.entries, (struct range_piece){first, bytes - 1, 0}, NULL, NULL);
-    range_map_set(&heap.callers, (struct range_piece){first, bytes - 1, 0}, NULL, NULL);
+    heap_names_unmap(first, bytes);
 }
 
 static void await(const struct watcher *watcher)
@@ -133,31 +71,6 @@ void heap_switch_thread(ThreadId id, bool is_new)
     await(&heap.threads[id]);
 }
 
-/* As "FUNCTION (FILE:LINE)", or with the object and the offset in it if the line is unknown. */
-static uint32_t variable_of(Addr return_address)
-{
-    uint32_t variable = range_map_at(&heap.callers, return_address).value;
-    if (variable)
-        return variable;
-    struct catalog *catalog = names_catalog();
-    const struct location at = catalog_location(
-        catalog, names_locate(&(struct names_memo){0}, (return_address & ~(Addr)THUMB_BIT) - 1, 0));
-    struct text name = {0};
-    text_add(&name, "%s (%s", catalog_name(catalog, at.function),
-             VG_(basename)(catalog_name(catalog, at.file ? at.file : at.object)));
-    const DebugInfo *object = VG_(find_DebugInfo)(VG_(current_DiEpoch)(), return_address);
-    if (location_line(at))
-        text_add(&name, ":%u", at.line);
-    else if (object)
-        text_add(&name, "+0x%lx", return_address - (Addr)VG_(DebugInfo_get_text_bias)(object));
-    text_add(&name, ")");
-    variable = places_variable((struct variable){catalog_add_name(catalog, text_string(&name)), 0,
-                                                 at.object, at.file, .kind = VARIABLE_HEAP});
-    text_free(&name);
-    range_map_set(&heap.callers, (struct range_piece){return_address, 0, variable}, NULL, NULL);
-    return variable;
-}
-
 static void release(Addr block)
 {
     const struct range_piece owner = places_owner(block);
@@ -173,6 +86,15 @@ static bool is_within(struct call outer, struct call call)
            (call.sp < outer.sp || call.return_address == outer.return_address);
 }
 
+/* What the loader maps are libraries. In musl it is one file with the C library, whose mappings are
+ * the allocator's own. */
+static bool is_loaders_mapping(enum role role, Addr caller)
+{
+    const char *path;
+    return role == ROLE_MMAP && VG_(get_objname)(VG_(current_DiEpoch)(), caller, &path) &&
+           is_loader_object(path);
+}
+
 static void on_entry(UWord role)
 {
     struct watcher *watcher = &heap.threads[heap.running];
@@ -182,10 +104,14 @@ static void on_entry(UWord role)
         return;
     }
     const struct call call = {architecture_return_address(heap.running), VG_(get_SP)(heap.running)};
-    if (is_within(watcher->allocator, call))
+    if (is_within(watcher->allocator, call) ||
+        is_loaders_mapping((enum role)role, call.return_address))
         return;
-    if (!is_within(watcher->wrapper, call))
+    if (!is_within(watcher->wrapper, call)) {
         watcher->wrapper = role == ROLE_WRAPPER ? call : (struct call){0};
+        watcher->variable =
+            role == ROLE_FREE ? 0 : heap_names_variable(heap.running, call.return_address);
+    }
     watcher->allocator = role == ROLE_WRAPPER ? (struct call){0} : call;
     watcher->role = (enum role)role;
     for (unsigned i = 0; role != ROLE_WRAPPER && i < LENGTH_OF(watcher->arguments); i++)
@@ -203,7 +129,8 @@ static SizeT bytes_asked(const struct watcher *watcher)
         return arguments[0];
     case ROLE_CALLOC:
         return arguments[0] * arguments[1];
-    case ROLE_SIZE_SECOND:
+    case ROLE_MEMALIGN:
+    case ROLE_MMAP:
     case ROLE_REALLOC:
         return arguments[1];
     case ROLE_REALLOCARRAY:
@@ -211,6 +138,8 @@ static SizeT bytes_asked(const struct watcher *watcher)
     case ROLE_POSIX_MEMALIGN:
     case ROLE_MREMAP:
         return arguments[2];
+    case ROLE_RUST_REALLOC:
+        return arguments[3];
     default:
         return 0;
     }
@@ -219,15 +148,17 @@ static SizeT bytes_asked(const struct watcher *watcher)
 static void finish(const struct watcher *watcher)
 {
     Addr block = architecture_result(heap.running);
-    const SizeT bytes = bytes_asked(watcher);
+    SizeT bytes = bytes_asked(watcher);
     if (watcher->role == ROLE_POSIX_MEMALIGN)
         block = (Int)block ? 0 : *(const Addr *)watcher->arguments[0];
-    if ((watcher->role == ROLE_REALLOC || watcher->role == ROLE_REALLOCARRAY) && (block || !bytes))
+    if (watcher->role == ROLE_XALLOCX) { /* it resizes in place, and returns the size */
+        bytes = block;
+        block = watcher->arguments[0];
+    }
+    if (role_resizes(watcher->role) && (block || !bytes))
         release(watcher->arguments[0]);
-    const Addr caller = watcher->wrapper.return_address ? watcher->wrapper.return_address
-                                                        : watcher->allocator.return_address;
     if (bytes && block && block != (Addr)-1)
-        places_own(variable_of(caller), block, bytes);
+        places_own(watcher->variable, block, bytes);
 }
 
 static bool returns_now(struct call call)

@@ -1,64 +1,85 @@
 #include "tool/inlining.h"
 
-#include "base/idioms.h"
-#include "tool/text.h"
+#include "tool/dwarf_numbers.h"
+#include "tool/dwarf_ranges.h"
+#include "tool/dwarf_scopes.h"
 
-/* Adds what lies between the tag and the next one. */
-static void add_element(struct text *text, const char *description, const char *tag)
+struct inlining_object {
+    const struct elf_file *file;
+    struct dwarf *dwarf;
+    struct range_map units; /* for each address, a place in the DWARF's list plus 1 */
+};
+
+static void warn_of_split(const char *path)
 {
-    static const char *const entities[][2] = {{"&lt;", "<"}, {"&gt;", ">"}, {"&amp;", "&"}};
-    const char *at = VG_(strstr)(description, tag);
-    for (at = at ? at + VG_(strlen)(tag) : ""; *at && *at != '<';) {
-        size_t length = VG_(strcspn)(at, "<&");
-        text_add_bytes(text, at, length);
-        at += length;
-        if (*at != '&')
-            continue;
-        size_t i = 0;
-        while (i + 1 < LENGTH_OF(entities) && entities[i][0][1] != at[1])
-            i++;
-        text_add_bytes(text, entities[i][1], 1);
-        at += VG_(strlen)(entities[i][0]);
+    struct text name = {0};
+    text_add_printable(&name, path);
+    VG_(umsg)("Warning: the inlined functions of %s are not known.\n", text_string(&name));
+    VG_(umsg)("Compile it without -gsplit-dwarf.\n");
+    text_free(&name);
+}
+
+static const struct inlining_object *object_of(const char *path)
+{
+    static ARRAY(struct inlining_object *) known;
+    const struct object_files files = object_files_of(path);
+    for (size_t i = 0; i < known.count; i++)
+        if (known.at[i]->file == files.own)
+            return known.at[i];
+    struct inlining_object *object = *ARRAY_PUSH(known) = host_alloc(sizeof *object);
+    object->file = files.own;
+    object->dwarf = dwarf_read(files);
+    range_map_init(&object->units);
+    bool is_split = false;
+    for (uint32_t i = 0; i < object->dwarf->units.count; i++) {
+        const struct dwarf_entry *root = &object->dwarf->units.at[i]->root;
+        is_split |= root->values[DWARF_DWO_NAME].form != 0;
+        if (root->unit)
+            dwarf_mark_ranges(root, &object->units, i + 1);
+    }
+    if (is_split)
+        warn_of_split(path);
+    return object;
+}
+
+static struct dwarf_entry code_at(struct inlining_memo *memo, Addr address)
+{
+    const char *path;
+    const DebugInfo *loaded = VG_(get_objname)(VG_(current_DiEpoch)(), address, &path)
+                                  ? object_files_info(address, path)
+                                  : NULL;
+    if (loaded != memo->loaded)
+        *memo = (struct inlining_memo){loaded, loaded ? object_of(path) : NULL};
+    if (!loaded)
+        return (struct dwarf_entry){0};
+    address -= (Addr)VG_(DebugInfo_get_text_bias)(loaded);
+    const uint32_t unit = range_map_at(&memo->object->units, address).value;
+    return unit ? dwarf_code_at(memo->object->dwarf->units.at[unit - 1], address)
+                : (struct dwarf_entry){0};
+}
+
+void inlining_look_up(struct inlining_memo *memo, struct catalog *catalog, Addr address,
+                      inlined_frames *frames)
+{
+    static struct text path;
+    struct location at = {0};
+    frames->count = 0;
+    for (struct dwarf_entry entry = code_at(memo, address); entry.unit;
+         entry = dwarf_parent(&entry)) {
+        const bool is_inlined = entry.tag == TAG_INLINED_SUBROUTINE;
+        const char *name = is_inlined ? dwarf_name(&entry) : NULL;
+        at.function = name ? catalog_add_name(catalog, name) : 0;
+        *ARRAY_PUSH(*frames) = (struct inlined_frame){at, entry};
+        if (!is_inlined)
+            return;
+        text_cut(&path, 0);
+        dwarf_add_call_file(&path, &entry);
+        at.file = path.bytes.count ? catalog_add_name(catalog, text_string(&path)) : 0;
+        at.line = (uint32_t)entry.values[DWARF_CALL_LINE].number;
     }
 }
 
-static uint32_t take_name(struct catalog *catalog, struct text *text)
+bool inlining_has_dwarf(const struct inlining_memo *memo)
 {
-    const uint32_t name = text->bytes.count ? catalog_add_name(catalog, text_string(text)) : 0;
-    text_cut(text, 0);
-    return name;
-}
-
-/* Valgrind 3.19 tells of an inlined call only in words, and only its XML leaves no doubt. */
-static struct location describe(struct catalog *catalog, Addr address, const InlIPCursor *cursor)
-{
-    static struct text text;
-    const Bool was_xml = VG_(clo_xml);
-    VG_(clo_xml) = True;
-    const char *description = VG_(describe_IP)(VG_(current_DiEpoch)(), address, cursor);
-    VG_(clo_xml) = was_xml;
-
-    add_element(&text, description, "<fn>");
-    struct location frame = {.function = take_name(catalog, &text)};
-    if (!VG_(strstr)(description, "<file>/"))
-        add_element(&text, description, "<dir>");
-    if (text.bytes.count)
-        text_add_bytes(&text, "/", 1);
-    add_element(&text, description, "<file>");
-    frame.file = take_name(catalog, &text);
-    const char *line = VG_(strstr)(description, "<line>");
-    frame.line = line ? (uint32_t)VG_(strtoull10)(line + sizeof "<line>" - 1, NULL) : 0;
-    return frame;
-}
-
-void inlining_look_up(struct catalog *catalog, Addr address, inlined_frames *frames)
-{
-    frames->count = 0;
-    InlIPCursor *cursor = VG_(new_IIPC)(VG_(current_DiEpoch)(), address);
-    if (!cursor)
-        return;
-    do
-        *ARRAY_PUSH(*frames) = describe(catalog, address, cursor);
-    while (VG_(next_IIPC)(cursor));
-    VG_(delete_IIPC)(cursor);
+    return memo->object && memo->object->dwarf->units.count;
 }

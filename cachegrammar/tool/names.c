@@ -1,6 +1,5 @@
 #include "tool/names.h"
 
-#include "tool/inlining.h"
 #include "tool/options.h"
 #include "tool/perf_map.h"
 #include "tool/stripped.h"
@@ -45,7 +44,7 @@ static void look_up_line(struct names_memo *memo, DiEpoch epoch, Addr address)
         return;
     }
     memo->location.line = line;
-    if (file == memo->file && directory == memo->directory)
+    if (memo->file && file == memo->file && directory == memo->directory)
         return;
     memo->file = file;
     memo->directory = directory;
@@ -62,12 +61,11 @@ static void look_up_line(struct names_memo *memo, DiEpoch epoch, Addr address)
 static void look_up_inlined(struct names_memo *memo, Addr address)
 {
     static inlined_frames frames;
-    inlining_look_up(names_catalog(), address, &frames);
+    inlining_look_up(&memo->inlining, names_catalog(), address, &frames);
     for (size_t i = frames.count; i--;) {
-        struct location frame = frames.at[i];
+        struct location frame = frames.at[i].at;
         frame.object = memo->location.object;
-        frame.function =
-            frame.function && i + 1 < frames.count ? frame.function : memo->symbol_name;
+        frame.function = frame.function ? frame.function : memo->symbol_name;
         frame.inlined_at = memo->location.inlined_at;
         if (!i)
             memo->location.function = frame.function;
@@ -100,10 +98,9 @@ static void look_up_unnamed(struct names_memo *memo, Addr address)
     memo->is_unnamed_entry = function.start == address;
 }
 
-uint32_t names_locate(struct names_memo *memo, Addr address, UInt bytes)
+static void look_up_plainly(struct names_memo *memo, Addr address)
 {
     DiEpoch epoch = VG_(current_DiEpoch)();
-    struct location last = memo->location;
     struct location *now = &memo->location;
     look_up_symbol(memo, epoch, address);
     look_up_line(memo, epoch, address);
@@ -113,12 +110,25 @@ uint32_t names_locate(struct names_memo *memo, Addr address, UInt bytes)
     memo->is_unnamed_entry = false;
     if (!now->function && !now->file)
         look_up_unnamed(memo, address);
-    else if (options.inlined_functions && memo->file)
+}
+
+uint32_t names_locate(struct names_memo *memo, Addr address, UInt bytes)
+{
+    const struct location last = memo->location, *now = &memo->location;
+    look_up_plainly(memo, address);
+    if (options.inlined_functions && memo->file)
         look_up_inlined(memo, address);
     memo->next_address = address + bytes;
     if (__builtin_memcmp(now, &last, sizeof last) != 0)
         memo->number = catalog_add_location(names_catalog(), *now);
     return memo->number;
+}
+
+struct location names_of_symbol_and_line(Addr address)
+{
+    struct names_memo memo = {0};
+    look_up_plainly(&memo, address);
+    return memo.location;
 }
 
 uint32_t names_outermost(uint32_t location)

@@ -4,7 +4,7 @@
 #define CACHEGRAMMAR_TOOL_NAMES_H
 
 #include "profile/catalog.h"
-#include "tool/valgrind_api.h"
+#include "tool/inlining.h"
 
 /* Remembers the last lookup, since neighbours mostly share their names. Start from zero for each
  * superblock: it points into debug information, which may be gone by the next. */
@@ -18,12 +18,16 @@ struct names_memo {
     /* With --callers and --inlined-functions: the functions that the code was inlined into, as a
      * path. */
     uint32_t inlined_into;
+    struct inlining_memo inlining;
 };
 
 struct catalog *names_catalog(void);
 
 /* The location of an instruction, named as Cachegrind names it. */
 uint32_t names_locate(struct names_memo *memo, Addr address, UInt bytes);
+
+/* The same without regard to inlined functions. It is not added to the catalog. */
+struct location names_of_symbol_and_line(Addr address);
 
 /* The location of the function that it was inlined into, or else itself. */
 uint32_t names_outermost(uint32_t location);

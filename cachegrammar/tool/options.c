@@ -137,7 +137,6 @@ static void read_counting(void)
     if (count && says_yes("--call-graph", false))
         refuse(argument_text(*callers).text, OPTIONS_CALLERS_WITH_GRAPH);
     options.inlined_functions = says_yes("--inlined-functions", false);
-    VG_(clo_read_inline_info) |= options.inlined_functions;
 }
 
 /* An assistant's atomic operations could fail the program's store-exclusives, and add retries. */

@@ -2,6 +2,7 @@
 
 #include "profile/engine_profile.h"
 #include "setup/presets.h"
+#include "tool/allocators.h"
 #include "tool/counted.h"
 #include "tool/lineage.h"
 #include "tool/names.h"
@@ -276,6 +277,14 @@ void summary_warn_of_regions(void)
     if (unmatched) {
         text_add(&summary_line, "Warning: no variable or function matches --bypass=name:");
         text_add_printable(&summary_line, unmatched);
+        line_print();
+    }
+    for (size_t i = 0; i < options.wrappers.values.count; i++) {
+        if (allocators_wrapper_has_matched(i))
+            continue;
+        text_add(&summary_line, "Warning: --alloc-fn=");
+        text_add_printable(&summary_line, options.wrappers.values.at[i]);
+        text_add(&summary_line, " matches no symbol, and no inlined function that allocated.");
         line_print();
     }
     for (size_t i = 0; i < options.toggles.values.count; i++) {

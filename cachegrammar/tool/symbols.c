@@ -13,7 +13,6 @@ static ARRAY(Addr) loaded; /* where the code of each object begins */
 struct loading {
     uint32_t object;
     PtrdiffT bias;
-    bool is_loader;    /* what it maps are libraries, and no heap */
     struct index seen; /* variables, so that namesakes get ordinals */
     struct elf_symbols symbols;
 };
@@ -74,8 +73,8 @@ static void take_symbol(struct loading *loading, const struct elf_symbol *symbol
     Addr address = symbol->address + (Addr)loading->bias;
     if (symbol->is_function)
         address &= ~(Addr)THUMB_BIT;
-    if (symbol->is_function && !loading->is_loader)
-        heap_consider(symbol->name, name, address);
+    if (symbol->is_function)
+        heap_consider(symbol->name, name, address, symbol->file != NULL);
     if (gives_way(loading, symbol))
         return;
     struct variable variable = {.object = loading->object,
@@ -111,8 +110,7 @@ void symbols_catch_up(void)
             continue;
         *ARRAY_PUSH(loaded) = VG_(DebugInfo_get_text_avma)(object);
         struct loading loading = {catalog_add_name(names_catalog(), path),
-                                  VG_(DebugInfo_get_text_bias)(object),
-                                  .is_loader = VG_(string_match)("ld-*.so*", VG_(basename)(path))};
+                                  VG_(DebugInfo_get_text_bias)(object), .seen = {0}};
         loading.symbols = elf_symbols_read(path);
         for (size_t i = 0; i < loading.symbols.list.count; i++)
             take_symbol(&loading, &loading.symbols.list.at[i]);

@@ -8,6 +8,7 @@ from support import PROGRAMS, Product, Row, Word, run
 from tool_support import D1
 
 BARE = ["-nostdlib", "-static", "-fno-stack-protector"]
+LIBRARY_BLOCKS = "library_blocks.cpp"
 SIZES = {"left": 1024, "right": 1024, "records": 2048, "table": 512, "state": 128}  # colliding.c
 
 
@@ -31,7 +32,7 @@ def assert_owners(product: Product, profile: Path) -> None:
     """For owners.c, run with --alloc-fn=wrapper."""
     heap = {"freed": (101, 40), "reused": (102, 40), "grown": (103, 5000), "shrunk": (104, 24),
             "zeroed": (105, 300), "aligned": (106, 512), "wrapped": (107, 72),
-            "mapped": (108, 8192), "several": (300, 48)}
+            "mapped": (108, 8192), "several": (300, 48), "by the system": (110, 56)}
     expected = {block("use_heap", marker): ("heap", *rest) for marker, rest in heap.items()} | {
         block("use_thread", "in a thread"): ("heap", 109, 88),
         "counted": ("static", 11, 64), "constant": ("static", 12, 64),
@@ -40,6 +41,29 @@ def assert_owners(product: Product, profile: Path) -> None:
     rows = by_variable(product, profile, *D1, "--function=touch")
     found = {name: (row["kind"], row["reads"], row["bytes"]) for name, row in rows.items()
              if name not in ("stack", "???")}
+    assert found == expected, sorted(found.items() ^ expected.items())
+
+
+def written_blocks(product: Product, profile: Path) -> dict[str, tuple[int, int]]:
+    """How often a function called touch wrote each heap variable, and its bytes."""
+    rows = by_variable(product, profile, *D1, "--function=*touch*")
+    return {name: (row["writes"], row["bytes"]) for name, row in rows.items()
+            if row["kind"] == "heap"}
+
+
+def assert_library_blocks(product: Product, program: Path, *options: str) -> None:
+    def name(marker: str, function: str = "shop::load") -> str:
+        return block(function, marker, LIBRARY_BLOCKS)
+
+    profile = product.profile("--variables=yes", "--alloc-fn=shop::take", *options, program)
+    found = {variable.replace("short int", "short"): figures  # GCC's spelling
+             for variable, figures in written_blocks(product, profile).items()}
+    members = name("members", "shop::Stock::Stock")
+    expected = {name("small"): (101, 1000), name("large"): (102, 3000),
+                name("grown"): (103, (2 + 4) * 40), name("nested") + " <short>": (104, 14),
+                name("string"): (105, 501), name("unique"): (106, 40), name("copied"): (107, 501),
+                name("wrapped"): (108, 24), members + " <double>": (110, 480),
+                members: (109, 50 * (4 if program.read_bytes()[4] == 1 else 8))}
     assert found == expected, sorted(found.items() ^ expected.items())
 
 

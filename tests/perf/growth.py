@@ -7,6 +7,7 @@ from workloads import Command, repeating
 
 THREADS, INVALIDATIONS = 10_000, 100_000
 HEAPS = 20, 200  # MiB
+BLOCKS = 100_000, 600_000, 3_600_000
 MODELS = ["--core=cortex-m7", "--causes", "--tags=physical"]
 SAMPLE = "--sample=sets:1/4"
 
@@ -51,8 +52,19 @@ def _heap(bench: Bench) -> None:
                   64 * run.peak / mebibytes)
 
 
+def _blocks(bench: Bench) -> None:
+    table = Table("`--variables=yes` with many live blocks",
+                  {"Wall time": SECONDS, "Against a run without it": RATIO, "Peak memory": MIB})
+    for count in BLOCKS:
+        program = repeating(bench.directory, "blocks", count)
+        without, run = bench.compare({choice: bench.ours(program, f"--variables={choice}")
+                                      for choice in ("no", "yes")}).values()
+        table.add(f"{count:,}", run.wall, run.wall / without.wall, run.peak)
+
+
 def growth(bench: Bench, _: Mapping[str, Command]) -> None:
     """The slow cases run once, which keeps the section under a minute."""
     _threads(bench)
     _invalidations(bench)
     _heap(bench)
+    _blocks(bench)

@@ -30,14 +30,20 @@ __attribute__((noinline)) static void *wrapper(size_t bytes)
     return kept;
 }
 
+static void *in_system_header(size_t bytes, int depth);
+
 __attribute__((noinline)) static void use_heap(void)
 {
     void *block = touch(malloc(40), 101); /* freed */
     const uintptr_t address = (uintptr_t)block;
     free(block);
     block = touch(malloc(40), 102); /* reused */
+#ifdef __GLIBC__                    /* musl shuns an address that was just freed */
     if ((uintptr_t)block != address)
         abort();
+#else
+    (void)address;
+#endif
     block = touch(realloc(block, 5000), 103); /* grown */
     block = touch(realloc(block, 24), 104);   /* shrunk */
     free(block);
@@ -47,6 +53,7 @@ __attribute__((noinline)) static void use_heap(void)
     free(touch(wrapper(72), 107));                                           /* wrapped */
     block = mmap(NULL, 8192, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0); /* mapped */
     munmap(touch(block, 108), 8192);
+    free(touch(in_system_header(56, 5), 110)); /* by the system */
     void *blocks[3];
     for (volatile int i = 0; i < 3; i++)
         blocks[i] = touch(malloc(16), 100); /* several */
@@ -76,4 +83,11 @@ int main(void)
     use_heap();
     pthread_t thread;
     return pthread_create(&thread, NULL, use_thread, NULL) || pthread_join(thread, NULL);
+}
+
+#line 1 "/usr/include/pretended.h"
+__attribute__((noinline)) static void *in_system_header(size_t bytes, int depth)
+{
+    kept = depth ? in_system_header(bytes, depth - 1) : malloc(bytes);
+    return kept;
 }

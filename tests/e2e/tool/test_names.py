@@ -90,20 +90,6 @@ def test_dwarf_5_in_several_units_gives_the_lines_of_dwarf_4(product, in_several
         assert fetches_by_line(f"-gdwarf-5 {kind}") == expected, kind
 
 
-@pytest.mark.parametrize("compiler, flags, cure", [
-    ("gcc", "-gdwarf-5 -gsplit-dwarf", "without -gsplit-dwarf"),
-    ("gcc", "-gdwarf-5 -gdwarf64", "without -gdwarf64"),
-    ("clang", "-gdwarf-5", "with -gdwarf-4"),
-    ("clang", "-gdwarf-5 -gsplit-dwarf", "with -gdwarf-4 and without -gsplit-dwarf"),
-])
-def test_valgrind_3_19_says_how_to_get_inlined_functions(product, in_several_units, compiler, flags,
-                                                         cure):
-    program = in_several_units(compiler, flags)
-    said = product.valgrind("--inlined-functions=yes", program, "shared", 4, 1, 64,
-                            status=None).stderr
-    assert (f"Compile it {cure}.\n" in said) == ("Using Valgrind-3.19" in said)
-
-
 def test_unloaded_and_generated_code_at_one_address_stays_apart(product, compile_program):
     libraries = [compile_program("plugin.c", "-shared", "-fPIC", f"-DPLUGIN={name}")
                  for name in ("alpha", "omega")]

@@ -43,7 +43,7 @@ def test_a_wrapper_that_is_not_named_owns_its_blocks(product, owners):
 def test_each_thread_has_its_stack(product, owners):
     rows = product.report(product.profile(ON, owners), *D1, "--by=variable", "--function=touch")
     # Each call of `touch` reads its return address too.
-    assert sorted(row["reads"] for row in rows if row["kind"] == "stack") == [1000 + 17, 2000 + 2]
+    assert sorted(row["reads"] for row in rows if row["kind"] == "stack") == [1000 + 18, 2000 + 2]
 
 
 def test_threads_that_have_ended_keep_their_variables(product, compile_program):

@@ -1,4 +1,5 @@
-/* Does one thing very often or to very much memory: growth threads|ranges|everything|heap COUNT. */
+/* Does one thing very often or to very much memory:
+ * growth threads|ranges|everything|heap|blocks COUNT. */
 #include "../../../cachegrammar/include/cachegrammar.h"
 
 #include <pthread.h>
@@ -67,6 +68,21 @@ static int use_heap(size_t mebibytes)
     return 0;
 }
 
+/* All are live at once, in a list. */
+static int keep_blocks(size_t count)
+{
+    void **last = NULL;
+    for (void **block; count && (block = malloc(LINE_BYTES / 2)); count--) {
+        *(void *volatile *)block = last;
+        last = block;
+    }
+    for (void **next; last; last = next) {
+        next = *last;
+        free(last);
+    }
+    return count != 0;
+}
+
 int main(int argc, char **argv)
 {
     if (argc != 3)
@@ -76,5 +92,7 @@ int main(int argc, char **argv)
         return start_threads(count);
     if (!strcmp(argv[1], "heap"))
         return use_heap(count);
+    if (!strcmp(argv[1], "blocks"))
+        return keep_blocks(count);
     return invalidate(count, !strcmp(argv[1], "everything"));
 }

@@ -46,6 +46,24 @@ Test(short_names, keep_what_tells_two_apart)
           "Parser::read_token(..., int)");
 }
 
+Test(short_names, find_the_first_template_argument)
+{
+    static const char *const cases[][2] = {
+        {"std::vector<std::pair<int, long> >::push_back", "std::pair<int, long>"},
+        {"std::vector<char>* std::make_something<int, long>(int)", "int"},
+        {"std::operator<< <char>(std::ostream&)", "char"},
+        {"(anonymous namespace)::Pool<short>::take()", "short"},
+        {"hashbrown::raw::reserve<(u32, u8), Global>", "(u32, u8)"},
+        {"plain(std::vector<int>)", ""},
+        {"plain", ""}};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        size_t length;
+        const char *argument = name_first_argument(cases[i][0], &length);
+        cr_expect(length == strlen(cases[i][1]) && !strncmp(argument, cases[i][1], length), "%s",
+                  cases[i][0]);
+    }
+}
+
 Test(short_names, take_any_bytes)
 {
     static const char *const pieces[] = {"<", ">", "(", ")", ",", " ", "operator", "->", "name::"};
@@ -63,6 +81,9 @@ Test(short_names, take_any_bytes)
         name[length] = '\0';
         name_fold(&folded, name_without_return_type(name), &(size_t){round % 97}, 1);
         cr_assert(strlen(folded.text.at) <= 3 * length);
+        size_t part;
+        const char *argument = name_first_argument(name, &part);
+        cr_assert(argument + part <= name + length);
     }
     ARRAY_FREE(folded.text);
 }
