@@ -106,6 +106,15 @@ static size_t find_return(const struct task *task, uint64_t address)
     return frame;
 }
 
+/* The innermost call that the function has made. */
+static size_t find_call(const struct task *task, uint32_t function)
+{
+    size_t frame = task->frames.count - 1;
+    while (frame != NO_FRAME && task->frames.at[frame].caller.function != function)
+        frame--;
+    return frame;
+}
+
 enum fit {
     FIT_NONE,
     FIT_POSSIBLE,
@@ -197,12 +206,18 @@ static void return_astray(struct calls *calls, struct task *task, const struct a
     for (size_t i = 0; frame == NO_FRAME && i < calls->parked.count; i++)
         if ((frame = find_return(&calls->parked.at[i], to->address)) != NO_FRAME)
             switch_task(calls, task, i);
-    for (size_t i = task->frames.count; frame == NO_FRAME && i--;)
-        frame = task->frames.at[i].caller.function == to->function ? i : NO_FRAME;
+    frame = frame == NO_FRAME ? find_call(task, to->function) : frame;
     if (frame != NO_FRAME)
         cut(task, frame);
     else if (task->frames.count)
         switch_task(calls, task, calls->parked.count);
+}
+
+/* Into the middle of a caller. ARMv6-M's longjmp goes so, by another register than lr. */
+static bool jumps_back(const struct task *task, struct departure from, const struct arrival *to)
+{
+    return to->function && to->function != from.function && !to->begins_function &&
+           find_call(task, to->function) != NO_FRAME;
 }
 
 static void follow_return(struct calls *calls, struct task *task, struct departure from,
@@ -226,7 +241,7 @@ void calls_follow(struct calls *calls, struct task *task, struct departure from,
     const bool is_direct = exit.kind <= EXIT_CALL;
     if (may_return && returns_to(task, task->frames.count - 1, address))
         cut(task, task->frames.count - 1);
-    else if (exit.kind == EXIT_RETURN)
+    else if (exit.kind == EXIT_RETURN || (exit.kind == EXIT_JUMP && jumps_back(task, from, to)))
         follow_return(calls, task, from, exit, to);
     else if (exit.kind == EXIT_FROM_TRAP)
         end_interrupt(calls, task, to);
