@@ -195,8 +195,13 @@ static void interrupt(struct calls *calls, struct task *task, struct departure f
         go_on(calls, task, to);
         return;
     }
+    /* A handler whose first instruction faults begins again and again. */
+    if (is_interrupted(task) && top(task)->entry == to->address &&
+        exit.next - to->address <= sizeof(uint32_t))
+        return;
     calls_add_handler(calls, to->address);
-    push(calls, task, (struct call_frame){exit, true, .caller = from}, to);
+    push(calls, task,
+         (struct call_frame){exit, true, from, .entry = to->address, .since = calls->now}, to);
 }
 
 /* As by longjmp, an exception, or a switch of tasks. */

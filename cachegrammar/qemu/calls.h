@@ -21,7 +21,8 @@ struct call_frame {
     struct exit exit; /* the call; or what was interrupted, and is still to happen */
     bool is_interrupt;
     struct departure caller;
-    uint32_t path; /* of the code that runs in this frame */
+    uint32_t path;         /* of the code that runs in this frame */
+    uint64_t entry, since; /* of an interrupt: its handler's address, and `now` at its start */
 };
 
 struct task {
@@ -39,6 +40,7 @@ struct calls {
     bool is_cortex_m; /* whose handlers return as functions do */
     bool has_switched;
     bool has_called; /* since calls_take_context */
+    uint64_t now;    /* the instructions that have run; the caller keeps it */
     ARRAY(uint64_t) handlers;
     struct index handler_index;
     ARRAY(struct task) parked; /* the oldest first */

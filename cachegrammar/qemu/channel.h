@@ -59,18 +59,32 @@ struct lane_events {
     uint64_t words[LANE_WORDS + 2];
 };
 
+/* The standard streams of firmware. Zeroed unless `cachegrammar run` has started it. */
+struct console {
+    /* QEMU has only one device for the standard output, and that also takes the input before any
+     * firmware asks. So others open this file, in whose place the plugin puts the output. */
+    int placeholder;
+    bool uart_has_input; /* else semihosting reads it */
+    /* The addresses of picolibc's functions, or 0. The plugin answers for the first. */
+    uint64_t getc, trap, read, read_bytes;
+    unsigned link_register, value_register;
+};
+
 struct channel {
     /* Set by the command. It holds the mutex for as long as it lives. */
     pthread_mutex_t reader_lives;
     bool is_read;
     bool is_cortex_m; /* so an address tells whether it is a device's */
     bool has_enough;  /* QEMU is to exit */
+    struct console console;
 
     /* Set by the plugin. */
     pid_t emulator;
     bool is_system;
     bool has_exited;
+    bool reports_sve;
     int exit_status;
+    int stopping_signal; /* that has asked a system to exit, or 0 */
     uint32_t lane_count, fork_count;
 
     /* In place of the first lane's `instruction`, while that lane is the only one. */

@@ -1,6 +1,7 @@
 #include "qemu/emulator.h"
 
 #include "files/input_file.h"
+#include "qemu/semihosting.h"
 #include "text/messages.h"
 #include "text/text.h"
 
@@ -123,19 +124,29 @@ static void add(const char *word)
     for (const char *const *word_ = (const char *const[]){__VA_ARGS__, NULL}; *word_; word_++)     \
     add(*word_)
 
-/* The UART and semihosting share the standard streams, and Ctrl-C ends the run. */
+/* At a terminal, Ctrl-C ends the run. */
+static void add_console(const struct emulation *emulation)
+{
+    const struct console console = *emulation->console = semihosting_console(emulation->image);
+    char *line = semihosting_command_line(emulation->image, emulation->program);
+    char *value = escaped(line);
+    ADD("-chardev", format_text("file,id=console,path=/proc/self/fd/%d", console.placeholder),
+        "-chardev",
+        console.uart_has_input
+            ? "stdio,id=uart,signal=on"
+            : format_text("file,id=uart,path=/proc/self/fd/%d", console.placeholder),
+        "-serial", "chardev:uart", "-semihosting-config",
+        format_text("enable=on,target=native,chardev=console,arg=%s", value));
+    free(value);
+    free(line);
+}
+
 static void add_system_words(const struct emulation *emulation)
 {
     const struct image *image = emulation->image;
-    char *semihosting = format_text("%s", "enable=on,target=native,chardev=console");
-    for (char **word = emulation->program + 1; *word; word++) {
-        char *value = escaped(*word);
-        text_append(&semihosting, ",arg=%s", value);
-        free(value);
-    }
     ADD("-machine", emulation->machine, "-display", "none", "-monitor", "none", "-nic", "none",
-        "-chardev", "stdio,id=console,mux=on,signal=on", "-serial", "chardev:console",
-        "-semihosting-config", semihosting, "-kernel", *emulation->program);
+        "-kernel", *emulation->program);
+    add_console(emulation);
     if (image->header.e_machine == EM_RISCV)
         ADD("-bios", "none");
     if (image->header.e_machine == EM_AARCH64 &&
@@ -177,6 +188,9 @@ const char *const *emulator_command(const struct emulation *emulation)
     require_plugins(command.values.at[0], image);
     if (is_user) {
         add_libraries(image);
+        /* QEMU's own choice has SVE and MOPS, whose accesses it does not report. */
+        if (image->header.e_machine == EM_AARCH64 && !getenv("QEMU_CPU"))
+            ADD("-cpu", USUAL_AARCH64);
     } else {
         require_machine(command.values.at[0], emulation);
         add_system_words(emulation);

@@ -3,10 +3,12 @@
 #ifndef CACHEGRAMMAR_QEMU_EMULATOR_H
 #define CACHEGRAMMAR_QEMU_EMULATOR_H
 
+#include "qemu/channel.h"
 #include "setup/arguments.h"
 #include "symbols/image.h"
 
 #define MACHINE_USER "user"
+#define USUAL_AARCH64 "cortex-a76" /* for Linux programs */
 
 struct emulation {
     const struct image *image;
@@ -14,7 +16,8 @@ struct emulation {
     const char *plugin; /* its path */
     int channel;        /* its descriptor */
     struct option_list extra;
-    char **program; /* and its arguments; ended by null */
+    char **program;          /* and its arguments; ended by null */
+    struct console *console; /* is set for firmware */
 };
 
 /* Ended by null. They last as long as the process. */

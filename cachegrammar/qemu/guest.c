@@ -37,7 +37,8 @@ struct guest {
     struct program program;
     struct calls calls;
     bool is_system, follows_calls, has_begun, is_threaded, seeks_stack;
-    uint64_t instructions_left, address_mask;
+    uint64_t most_instructions, instructions_left, address_mask;
+    const struct instruction *unreported[ELUSIVE_KINDS];
     uint32_t thread_count;
     struct processor processors[CHANNEL_LANES];
 
@@ -136,14 +137,36 @@ static uint32_t within_limit(const struct guest *guest, uint32_t last)
     return (uint32_t)smaller64(last, guest->instructions_left - 1);
 }
 
+/* Returns whether the block needs no further look if it runs so again. */
+static bool note_unreported(struct guest *guest, const struct processor *processor, uint32_t last)
+{
+    const struct code *code = &guest->program.codes.at[processor->code];
+    bool is_settled = true;
+    for (uint32_t i = processor->fetched, taken = 0; code->has_elusive && i <= last; i++) {
+        const uint32_t first = taken;
+        while (taken < processor->pending.count &&
+               instruction_of(processor->pending.at[taken].top) <= i)
+            taken++;
+        const enum elusive_kind kind =
+            instruction_elusive_kind(code->set, code->instructions[i].bits);
+        if (!kind || taken > first || guest->unreported[kind] ||
+            (kind == ELUSIVE_SVE && guest->receiver->channel->reports_sve))
+            continue;
+        if (guest->weaver->context & 1)
+            guest->unreported[kind] = &code->instructions[i];
+        is_settled = false;
+    }
+    return is_settled;
+}
+
 static void pass_block(struct guest *guest, struct processor *processor, uint32_t last)
 {
+    bool is_plain = note_unreported(guest, processor, within_limit(guest, last));
     if (processor->fetched || within_limit(guest, last) < last) {
         pass_one_by_one(guest, processor, last = within_limit(guest, last));
     } else {
         const struct shape shape = find_shape(guest, processor, (uint16_t)last);
         uint64_t *words = weaver_record(guest->weaver, shape.stop, shape.count);
-        bool is_plain = true;
         for (uint32_t i = 0; i < shape.count; i++) {
             words[i] = processor->pending.at[i].address;
             is_plain &= !(shape.accesses[i] & ACCESS_MODIFIES);
@@ -174,6 +197,7 @@ static void follow(struct guest *guest, struct processor *processor, const struc
     const struct departure departure = from ? from->departure : (struct departure){0};
     if (is_plain_exit(guest, departure, exit, &to->arrival))
         return;
+    guest->calls.now = guest->most_instructions - guest->instructions_left;
     calls_follow(&guest->calls, &processor->task, departure, exit, &to->arrival);
     weaver_context(guest->weaver, calls_take_context(&guest->calls, &processor->task));
 }
@@ -336,6 +360,17 @@ static void note_word_size(struct guest *guest)
     guest->address_mask = main && image_is_32_bit(main) ? UINT32_MAX : UINT64_MAX;
 }
 
+/* A run that a limit ends may have sat in a handler. On a Cortex-M that costs nothing until a
+ * fault, as a block is announced before the events that led to it. */
+static void watch_handlers(struct guest *guest)
+{
+    const struct program *program = &guest->program;
+    const struct code *code = &program->codes.at[program->codes.count - 1];
+    guest->follows_calls |= guest->is_system && guest->most_instructions != UINT64_MAX &&
+                            (!program->fault_handlers.count ||
+                             program_is_fault_handler(program, code->arrival.address));
+}
+
 static bool fill(void *context)
 {
     struct guest *guest = context;
@@ -350,6 +385,7 @@ static bool fill(void *context)
         } else if (header.kind == MESSAGE_CODE) {
             program_add_code(&guest->program, words, header.words, header.lane);
             ARRAY_RESERVE(guest->usual, guest->program.codes.count);
+            watch_handlers(guest);
         } else if (header.kind == MESSAGE_OBJECT) {
             program_add_object(&guest->program, words, header.words);
             note_word_size(guest);
@@ -398,7 +434,8 @@ struct source *guest_create(const struct guest_request *request)
         request->callers || request->has_call_graph || request->toggles.values.count;
     guest->is_system = request->is_system;
     guest->seeks_stack = !request->is_system && request->has_variables;
-    guest->instructions_left = request->most_instructions ? request->most_instructions : UINT64_MAX;
+    guest->most_instructions = request->most_instructions ? request->most_instructions : UINT64_MAX;
+    guest->instructions_left = guest->most_instructions;
     note_word_size(guest);
     if (request->is_system)
         weaver_add_image(guest->weaver, (struct loaded_image){request->image, 0},
@@ -412,5 +449,26 @@ struct guest_facts guest_facts(const struct source *guest)
 {
     const struct guest *self = (const struct guest *)guest;
     return (struct guest_facts){self->has_begun, !self->instructions_left, self->calls.has_switched,
-                                self->program.has_matched.at};
+                                self->program.has_matched.at, self->unreported};
+}
+
+bool guest_open_handler(const struct source *guest, struct open_handler *handler)
+{
+    const struct guest *self = (const struct guest *)guest;
+    const struct call_frame *chosen = NULL;
+    bool is_for_faults = false;
+    for (size_t i = 0; i < CHANNEL_LANES; i++) {
+        const struct task *task = &self->processors[i].task;
+        for (size_t depth = 0; depth < task->frames.count && !is_for_faults; depth++) {
+            const struct call_frame *frame = &task->frames.at[depth];
+            is_for_faults =
+                frame->is_interrupt && program_is_fault_handler(&self->program, frame->entry);
+            chosen = is_for_faults || (frame->is_interrupt && !chosen) ? frame : chosen;
+        }
+    }
+    if (chosen)
+        *handler = (struct open_handler){
+            atlas_locate(&self->weaver->atlas, chosen->entry), chosen->caller.location,
+            self->most_instructions - self->instructions_left - chosen->since, is_for_faults};
+    return chosen;
 }

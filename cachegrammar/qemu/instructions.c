@@ -206,6 +206,19 @@ bool instruction_is_store_exclusive(enum instruction_set set, uint32_t bits)
     }
 }
 
+enum elusive_kind instruction_elusive_kind(enum instruction_set set, uint32_t bits)
+{
+    if (set == SET_RISCV32 || set == SET_RISCV64)
+        return is(bits, 0xfff07fff, 0x0040200f) ? ELUSIVE_ZEROING : ELUSIVE_NONE; /* cbo.zero */
+    if (set != SET_ARM64)
+        return ELUSIVE_NONE;
+    if (instruction_is_dc_zva(bits) || is(bits, 0xfffffc00, 0xd9200000)) /* stzgm */
+        return ELUSIVE_ZEROING;
+    if (is(bits, 0x9e000000, 0x84000000) || is(bits, 0xfe000000, 0xe0000000)) /* and SME's */
+        return ELUSIVE_SVE;
+    return is(bits, 0x3b200c00, 0x19000400) ? ELUSIVE_MOPS : ELUSIVE_NONE;
+}
+
 bool instruction_uses_stack(enum instruction_set set, uint32_t bits)
 {
     switch (set) {

@@ -41,6 +41,23 @@ struct exit instruction_exit(enum instruction_set set, struct instruction instru
 /* QEMU reads before such a store, and the processor does not. */
 bool instruction_is_store_exclusive(enum instruction_set set, uint32_t bits);
 
+/* Also `dc gzva`, which sets tags as well. */
+static inline bool instruction_is_dc_zva(uint32_t bits)
+{
+    return bits >> 5 == 0xd50b7420 >> 5 || bits >> 5 == 0xd50b7480 >> 5;
+}
+
+/* Of instructions whose accesses some QEMU does not report. */
+enum elusive_kind {
+    ELUSIVE_NONE,
+    ELUSIVE_ZEROING,
+    ELUSIVE_SVE,
+    ELUSIVE_MOPS,
+    ELUSIVE_KINDS
+};
+
+enum elusive_kind instruction_elusive_kind(enum instruction_set set, uint32_t bits);
+
 /* True only of one that accesses memory at the stack pointer, and of the usual ones. */
 bool instruction_uses_stack(enum instruction_set set, uint32_t bits);
 

@@ -87,6 +87,8 @@ void program_add_code(struct program *program, const uint64_t *words, uint32_t c
     code.set = set_of(program, &code, loaded);
     if (code.set == SET_THUMB) /* QEMU 7.2 adds the last halfword of a page to it */
         at[code.count - 1].bytes = thumb_bytes(&at[code.count - 1]);
+    for (uint32_t i = 0; i < code.count; i++)
+        code.has_elusive |= instruction_elusive_kind(code.set, at[i].bits) != ELUSIVE_NONE;
     code.exit = instruction_exit(code.set, at[code.count - 1]);
     code.departure.location = at[code.count - 1].location;
     code.departure.function = catalog_location(atlas->catalog, code.departure.location).function;
@@ -131,10 +133,12 @@ void program_add_object(struct program *program, const uint64_t *words, uint32_t
 }
 
 /* The table begins the image, with the stack pointer and the reset. */
-void program_find_handlers(const struct program *program, struct calls *calls)
+void program_find_handlers(struct program *program, struct calls *calls)
 {
     enum {
         FIRST_VECTOR = 2,
+        FIRST_FAULT = 3,
+        FAULT_VECTORS = 5, /* HardFault to SecureFault */
         MOST_VECTORS = 512
     };
     const struct image *image = program->main;
@@ -154,8 +158,18 @@ void program_find_handlers(const struct program *program, struct calls *calls)
                 break;
             if (is_code && vector >= FIRST_VECTOR)
                 calls_add_handler(calls, vectors[vector] - 1);
+            if (is_code && vector - FIRST_FAULT < FAULT_VECTORS)
+                *ARRAY_PUSH(program->fault_handlers) = vectors[vector] - 1;
         }
     }
+}
+
+bool program_is_fault_handler(const struct program *program, uint64_t address)
+{
+    for (size_t i = 0; i < program->fault_handlers.count; i++)
+        if (program->fault_handlers.at[i] == address)
+            return true;
+    return false;
 }
 
 void program_free(struct program *program)
@@ -165,5 +179,6 @@ void program_free(struct program *program)
     ARRAY_FREE(program->files);
     ARRAY_FREE(program->codes);
     ARRAY_FREE(program->has_matched);
+    ARRAY_FREE(program->fault_handlers);
     arena_free(&program->instructions);
 }

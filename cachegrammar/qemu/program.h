@@ -11,7 +11,7 @@ struct code {
     const struct instruction *instructions;
     uint32_t count;
     enum instruction_set set;
-    bool counts_alone, is_in_image;
+    bool counts_alone, is_in_image, has_elusive;
     struct arrival arrival;
     struct exit exit;
     struct departure departure;
@@ -28,6 +28,7 @@ struct program {
     struct arena instructions;
     ARRAY(struct image *) files; /* that it has opened */
     ARRAY(bool) has_matched;     /* by toggle */
+    ARRAY(uint64_t) fault_handlers;
 };
 
 /* These two take the words of a message. */
@@ -36,7 +37,8 @@ void program_add_code(struct program *program, const uint64_t *words, uint32_t c
 void program_add_object(struct program *program, const uint64_t *words, uint32_t count);
 
 /* Of Cortex-M firmware, from its table of vectors. */
-void program_find_handlers(const struct program *program, struct calls *calls);
+void program_find_handlers(struct program *program, struct calls *calls);
+bool program_is_fault_handler(const struct program *program, uint64_t address);
 
 void program_free(struct program *program);
 

@@ -2,11 +2,12 @@
 directory, to test."""
 
 import os
+import re
 from pathlib import Path
 
 import pytest
 
-from support import ROOT, Compiler, Product
+from support import NEWEST_SUITE, ROOT, Compiler, Product, run
 
 
 def pytest_collection_modifyitems(items):
@@ -37,6 +38,32 @@ def module_product(prefix, tmp_path_factory):
 @pytest.fixture(scope="session")
 def compile_program(tmp_path_factory):
     return Compiler(tmp_path_factory.mktemp("programs"))
+
+
+@pytest.fixture(scope="session")
+def newest_qemu():
+    """A folder for PATH. The programs run with their own suite's libraries."""
+    root = ROOT / "build" / "platforms" / f"qemu-{NEWEST_SUITE}"
+    run("env", f"SUITE={NEWEST_SUITE}", ROOT / "scripts" / "fetch-packages", "amd64", root,
+        "--with-needs", "qemu-system-arm", "qemu-system-riscv")
+    (root / "path").mkdir(exist_ok=True)
+    for target in "arm", "aarch64", "riscv32", "riscv64":
+        script = root / "path" / f"qemu-system-{target}"
+        script.write_text(f"#!/bin/sh\nexec '{root}/usr/lib64/ld-linux-x86-64.so.2' --library-path "
+                          f"'{root}/usr/lib/x86_64-linux-gnu' '{root}/usr/bin/{script.name}' "
+                          '"$@"\n')
+        script.chmod(0o755)
+    version = re.search(r"version (\d+)", run(root / "path/qemu-system-arm", "-version").stdout)
+    assert int(version[1]) >= 11
+    return root / "path"
+
+
+@pytest.fixture(params=["own", "newest"])
+def each_qemu(request, product):
+    if request.param == "newest":
+        product.environment["PATH"] = (f"{request.getfixturevalue('newest_qemu')}:"
+                                       f"{product.environment['PATH']}")
+    return product
 
 
 @pytest.fixture(scope="module")

@@ -5,6 +5,7 @@
 #include "cli/run/valgrind.h"
 #include "profile/facts.h"
 #include "qemu/emulator.h"
+#include "qemu/warnings.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -17,7 +18,7 @@
 #include <unistd.h>
 
 enum {
-    LOST_SECONDS = 2, /* of QEMU's own time, without one instruction of the image */
+    LOST_SECONDS = 2, /* of QEMU's own time, without one instruction that counts */
     NAPS_BEFORE_SIGNAL = 200
 };
 
@@ -27,6 +28,10 @@ static struct {
     struct child child; /* zeroed if QEMU is none of ours */
     int pidfd; /* of such a QEMU, or -1; unlike kill, it tells of an end that is not yet reaped */
     char *ending;
+    int status;      /* to leave with, as wait gives it */
+    uint64_t events; /* as last seen */
+    time_t moved_at; /* by QEMU's clock, when those had changed */
+    bool has_stalled;
 } run;
 
 static void become_qemu(const char *const *words)
@@ -72,48 +77,85 @@ static _Noreturn void refuse_run(void)
     exit(STATUS_ERROR);
 }
 
-/* A processor that finds no code spins for ever. Other words for QEMU may give it a boot loader. */
+/* It changes whenever a block begins. */
+static uint64_t sum_events(const struct channel *channel)
+{
+    uint64_t sum = __atomic_load_n(&channel->written, __ATOMIC_RELAXED);
+    for (uint32_t i = 0; i < smaller(channel->lane_count, CHANNEL_LANES); i++)
+        sum += __atomic_load_n(&channel->lanes[i].count, __ATOMIC_RELAXED);
+    return sum;
+}
+
+/* A processor that finds no code spins for ever, and reaches no limit. Other words for QEMU may
+ * give it a boot loader. */
 static bool tend(void)
 {
+    const struct guest_request *request = &run.profiling.request;
+    const bool has_begun = guest_facts(run.profiling.guest).has_begun;
     clockid_t clock;
     struct timespec used;
-    if (run.child.id && run.profiling.request.is_system &&
-        !guest_facts(run.profiling.guest).has_begun &&
-        !arguments_find(&run.profiling.line->options, "--qemu-arg") &&
-        !clock_getcpuclockid(run.child.id, &clock) && !clock_gettime(clock, &used) &&
-        used.tv_sec >= LOST_SECONDS) {
+    if (!run.child.id || !request->is_system || (has_begun && !request->most_instructions) ||
+        arguments_find(&run.profiling.line->options, "--qemu-arg") ||
+        clock_getcpuclockid(run.child.id, &clock) || clock_gettime(clock, &used))
+        return is_running();
+    const uint64_t events = sum_events(run.receiver.channel);
+    if (has_begun && events != run.events)
+        run.moved_at = used.tv_sec + 1;
+    run.events = events;
+    if (used.tv_sec >= run.moved_at + LOST_SECONDS) {
+        run.has_stalled = true;
         stop_qemu();
-        refuse_run();
     }
     return is_running();
 }
 
-/* A system takes such a signal as a request to exit with 0. */
+/* A system takes a stopping signal as a request to exit with 0, and is killed if it cannot. */
 static int final_status(void)
 {
-    const bool was_stopped = run.profiling.request.is_system && run.child.stopping_signal;
-    return was_stopped && !run.child.status ? W_EXITCODE(0, run.child.stopping_signal)
-                                            : run.child.status;
+    const struct channel *channel = run.receiver.channel;
+    const int status = run.child.id ? run.child.status : W_EXITCODE(channel->exit_status, 0);
+    const int signal = channel->stopping_signal ?: run.child.stopping_signal;
+    const bool has_obeyed = !status || status == W_EXITCODE(0, SIGKILL);
+    return channel->is_system && signal && has_obeyed ? W_EXITCODE(0, signal) : status;
 }
 
+static void explain_signal(int signal)
+{
+    const struct guest_request *request = &run.profiling.request;
+    if (request->is_system && signal == SIGABRT) {
+        warning("QEMU gave up, as it does when a fault cannot be handled");
+        say_cure();
+    } else if (request->is_system) {
+        warn_of_open_handler(run.profiling.guest, request->catalog);
+    } else if (signal == SIGILL && request->image &&
+               request->image->header.e_machine == EM_AARCH64) {
+        warning("the program may be built for a later processor; the default is " USUAL_AARCH64);
+        note("--qemu-arg=-cpu --qemu-arg=max gives it all instructions.");
+    }
+}
+
+/* Also leaves the command's own status in `run.status`. */
 static const char *finish(void)
 {
     const struct guest_facts facts = guest_facts(run.profiling.guest);
     const struct channel *channel = run.receiver.channel;
+    warn_of_unreported_accesses(run.profiling.guest, run.profiling.request.catalog);
     if (facts.has_reached_limit) {
         stop_qemu();
-        run.child.status = run.child.stopping_signal = 0;
+        if (channel->is_system)
+            warn_of_open_handler(run.profiling.guest, run.profiling.request.catalog);
         return ENDING_LIMIT;
     }
     if (!facts.has_begun)
         refuse_run();
     if (!run.child.id && (!channel->has_exited || channel->exit_status < 0))
         return NULL;
-    const int status = run.child.id ? final_status() : W_EXITCODE(channel->exit_status, 0);
-    if (channel->is_system && WIFSIGNALED(status) && WTERMSIG(status) == SIGABRT) {
-        warning("QEMU gave up, as it does when a fault cannot be handled");
-        say_cure();
-    }
+    const int status = final_status();
+    run.status = run.has_stalled ? W_EXITCODE(STATUS_ERROR, 0) : status;
+    if (run.has_stalled)
+        warning("QEMU runs no more instructions, as after a fault that has no handler");
+    if (WIFSIGNALED(status))
+        explain_signal(WTERMSIG(status));
     return run.ending = WIFEXITED(status)
                             ? format_text(ENDING_EXIT "%d", WEXITSTATUS(status))
                             : format_text(ENDING_SIGNAL "%d (SIG%s)", WTERMSIG(status),
@@ -141,6 +183,7 @@ int emulated_run(const struct command_line *line)
     struct image *image = image_open_or_fail(line->operands[0]);
     prepare(line, image, channel, strcmp(emulation.machine, MACHINE_USER) != 0);
     emulation.image = image;
+    emulation.console = &channel->console;
     emulation.plugin = format_text("%s/qemu-plugin.so", valgrind_tool_directory());
     const char *const *command = emulator_command(&emulation);
     profiling_open(&run.profiling);
@@ -151,9 +194,9 @@ int emulated_run(const struct command_line *line)
     if (run.child.id < 0)
         fail("cannot start %s: %s", command[0], strerror(errno));
     close(emulation.channel);
-    if (!profiling_run(&run.profiling) && !final_status())
+    if (!profiling_run(&run.profiling) && !run.status)
         return STATUS_ERROR;
-    child_leave(final_status());
+    child_leave(run.status);
 }
 
 /* It leaves QEMU's session, so that Ctrl-C ends only QEMU. */

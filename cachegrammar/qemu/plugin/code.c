@@ -65,7 +65,7 @@ static void announce_file(uint64_t address, uintptr_t host)
 }
 
 /* In QEMU 7.2 an instruction also gets the bytes that were looked at after it. */
-static uint64_t describe(const struct qemu_block *block, size_t place, int version)
+uint64_t code_describe(const struct qemu_block *block, size_t place, int version)
 {
     const struct qemu_instruction *instruction = qemu_plugin_tb_get_insn(block, place);
     size_t size = qemu_plugin_insn_size(instruction);
@@ -110,7 +110,7 @@ uint32_t code_announce(const struct qemu_block *block, int version, bool counts_
     words[1] = 1 + count;
     words[2] = qemu_plugin_insn_vaddr(first);
     for (size_t i = 0; i < count; i++)
-        words[3 + i] = describe(block, i, version);
+        words[3 + i] = code_describe(block, i, version);
     pthread_mutex_lock(&code.lock);
     if (!channel->is_system)
         announce_file(words[2], (uintptr_t)qemu_plugin_insn_haddr(first));

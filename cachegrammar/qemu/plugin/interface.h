@@ -19,6 +19,8 @@ enum {
     VERSION_WITHOUT_IDS = 7,
 
     WITHOUT_REGISTERS = 0,
+    READS_REGISTERS = 1,
+    WRITES_REGISTERS = 2,
     READS_AND_WRITES = 3,
     ADDITION = 0
 };
@@ -33,6 +35,14 @@ struct qemu_facts {
 struct qemu_block;
 struct qemu_instruction;
 struct qemu_place;
+struct qemu_processor;
+struct qemu_register;
+
+/* GArray and GByteArray. */
+struct glib_array {
+    uint8_t *bytes;
+    unsigned length;
+};
 
 struct qemu_counter {
     struct qemu_scoreboard *scoreboard;
@@ -87,5 +97,18 @@ IMPORTED unsigned qemu_plugin_mem_size_shift(uint32_t traits);
 IMPORTED bool qemu_plugin_mem_is_store(uint32_t traits);
 IMPORTED struct qemu_place *qemu_plugin_get_hwaddr(uint32_t traits, uint64_t address);
 IMPORTED bool qemu_plugin_hwaddr_is_io(const struct qemu_place *place);
+
+/* From QEMU 9.0 on, and writing from 10.1. The types of the last two results have changed since. */
+IN_SOME struct glib_array *qemu_plugin_get_registers(void);
+IN_SOME void qemu_plugin_read_register(struct qemu_register *handle, struct glib_array *value);
+IN_SOME void qemu_plugin_write_register(struct qemu_register *handle, struct glib_array *value);
+
+IN_SOME struct qemu_processor *qemu_get_cpu(int processor); /* no part of the interface */
+
+/* Of the GLib that QEMU has loaded, unless it is linked in. */
+IN_SOME struct glib_array *g_byte_array_new(void);
+IN_SOME void g_byte_array_unref(struct glib_array *array);
+IN_SOME unsigned g_array_get_element_size(struct glib_array *array);
+IN_SOME void g_array_unref(struct glib_array *array);
 
 #endif

@@ -4,16 +4,23 @@
  * A fault, or a device that QEMU wants to reach from a block of its own, ends a block early. So
  * each instruction adds one to a counter, which the next block reads and clears. */
 #include "base/index.h"
+#include "qemu/instructions.h"
 #include "qemu/plugin/code.h"
+#include "qemu/plugin/registers.h"
 #include "qemu/plugin/sender.h"
+#include "qemu/plugin/streams.h"
 
 #include <link.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum {
     TRAIT_MEMOS = 256,
     PAGE_MEMOS = 1 << 12,
-    PAGE_BITS = 10 /* QEMU's smallest */
+    PAGE_BITS = 10,         /* QEMU's smallest */
+    ZEROING_SIZE_SHIFT = 4, /* in writes of 16 bytes, as under Valgrind */
+    REGISTER_MASK = 31,
+    TAG_BITS = 8 /* at the top of an AArch64 address */
 };
 
 int qemu_plugin_version = 1;
@@ -23,6 +30,7 @@ static struct {
     bool is_alone; /* one processor, whose counter translated code can add to */
     struct qemu_counter counter;
     uint64_t *shared_counter; /* where `is_alone` had it */
+    uint32_t zeroing_bytes;   /* by `dc zva`; 0 if its address cannot be had */
     /* QEMU's word for a kind of access, above ours. */
     uint64_t traits[TRAIT_MEMOS];
     /* Of pages that are no device's, the number plus one. */
@@ -57,14 +65,9 @@ static void on_instruction(unsigned processor, void *place)
     channel->lanes[processor].instruction = (uintptr_t)place;
 }
 
-static __attribute__((noinline)) void put_slowly(unsigned processor, uint32_t traits,
-                                                 uint64_t address, uint64_t top)
+static void put_any_address(unsigned processor, uint64_t address, uint64_t top)
 {
-    const uint64_t own = ACCESS_MARK | (qemu_plugin_mem_size_shift(traits) & ACCESS_SIZE_MASK) |
-                         (qemu_plugin_mem_is_store(traits) ? ACCESS_STORE : 0);
-    __atomic_store_n(&plugin.traits[index_hash(traits) % TRAIT_MEMOS], (uint64_t)traits << 32 | own,
-                     __ATOMIC_RELAXED);
-    top = (top | own) << EVENT_TOP_SHIFT;
+    top <<= EVENT_TOP_SHIFT;
     if (event_address(address) == address) {
         put(processor, top | address << (64 - EVENT_TOP_SHIFT) >> (64 - EVENT_TOP_SHIFT));
         return;
@@ -72,6 +75,16 @@ static __attribute__((noinline)) void put_slowly(unsigned processor, uint32_t tr
     struct lane_events *lane = &channel->lanes[processor];
     lane->words[lane->count++] = top | (uint64_t)ACCESS_WIDE << EVENT_TOP_SHIFT;
     put(processor, address);
+}
+
+static __attribute__((noinline)) void put_slowly(unsigned processor, uint32_t traits,
+                                                 uint64_t address, uint64_t top)
+{
+    const uint64_t own = ACCESS_MARK | (qemu_plugin_mem_size_shift(traits) & ACCESS_SIZE_MASK) |
+                         (qemu_plugin_mem_is_store(traits) ? ACCESS_STORE : 0);
+    __atomic_store_n(&plugin.traits[index_hash(traits) % TRAIT_MEMOS], (uint64_t)traits << 32 | own,
+                     __ATOMIC_RELAXED);
+    put_any_address(processor, address, top | own);
 }
 
 ALWAYS_INLINE void put_access(unsigned processor, uint32_t traits, uint64_t address, uint64_t top)
@@ -132,6 +145,19 @@ static void on_access_of_system(unsigned processor, uint32_t traits, uint64_t ad
         ask_of_page(processor, traits, address);
 }
 
+/* The tag is the instruction's place, as in an event, above its register. */
+static void on_zeroing(unsigned processor, void *tag)
+{
+    const uint64_t top = ((uintptr_t)tag & ~(uintptr_t)REGISTER_MASK) | ACCESS_MARK | ACCESS_STORE |
+                         ZEROING_SIZE_SHIFT;
+    uint64_t address;
+    if (!registers_read(processor, (uintptr_t)tag & REGISTER_MASK, &address))
+        return;
+    address = (uint64_t)((int64_t)(address << TAG_BITS) >> TAG_BITS);
+    for (uint32_t at = 0; at < plugin.zeroing_bytes; at += 1 << ZEROING_SIZE_SHIFT)
+        put_any_address(processor, address - address % plugin.zeroing_bytes + at, top);
+}
+
 static void *tag_of(uintptr_t number)
 {
     return (void *)number; /* NOLINT(performance-no-int-to-ptr): QEMU only hands it back */
@@ -149,8 +175,27 @@ static void count_instruction(struct qemu_instruction *instruction, size_t place
         qemu_plugin_register_vcpu_insn_exec_inline(instruction, ADDITION, plugin.shared_counter, 1);
 }
 
+/* QEMU reports nothing of `dc zva`. Its writes are made up when the next instruction begins, and so
+ * not after a fault. At a block's end that must be done before, where the register can be read. */
+static bool watch_zeroing(struct qemu_block *block, size_t place)
+{
+    if (!plugin.zeroing_bytes)
+        return false;
+    const uint32_t bits = (uint32_t)code_describe(block, place, plugin.version);
+    const bool is_last = place + 1 == qemu_plugin_tb_n_insns(block);
+    if (!instruction_is_dc_zva(bits) || (is_last && place && !qemu_plugin_read_register))
+        return false;
+    qemu_plugin_register_vcpu_insn_exec_cb(
+        qemu_plugin_tb_get_insn(block, place + !is_last), on_zeroing, READS_REGISTERS,
+        tag_of(place << ACCESS_INSTRUCTION_SHIFT | (bits & REGISTER_MASK)));
+    return true;
+}
+
 static void on_translation(uint64_t id_or_block, struct qemu_block *block)
 {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    if (channel->is_system)
+        pthread_once(&once, streams_watch_signals);
     block = plugin.version >= VERSION_WITHOUT_IDS ? tag_of((uintptr_t)id_or_block) : block;
     const size_t count = qemu_plugin_tb_n_insns(block);
     const bool is_alone = __atomic_load_n(&plugin.is_alone, __ATOMIC_RELAXED);
@@ -161,12 +206,18 @@ static void on_translation(uint64_t id_or_block, struct qemu_block *block)
         qemu_plugin_register_vcpu_tb_exec_cb(
             block, on_block, WITHOUT_REGISTERS,
             tag_of(code_announce(block, plugin.version, is_alone)));
+    if (count && channel->console.getc)
+        qemu_plugin_register_vcpu_tb_exec_cb(
+            block, streams_on_block, WRITES_REGISTERS,
+            tag_of((uintptr_t)qemu_plugin_insn_vaddr(qemu_plugin_tb_get_insn(block, 0))));
     for (size_t i = 0; i < count; i++) {
         struct qemu_instruction *instruction = qemu_plugin_tb_get_insn(block, i);
         if (i)
             count_instruction(instruction, i, is_alone);
-        qemu_plugin_register_vcpu_mem_cb(instruction, on_access, WITHOUT_REGISTERS,
-                                         READS_AND_WRITES, tag_of(i << ACCESS_INSTRUCTION_SHIFT));
+        if (!watch_zeroing(block, i))
+            qemu_plugin_register_vcpu_mem_cb(instruction, on_access, WITHOUT_REGISTERS,
+                                             READS_AND_WRITES,
+                                             tag_of(i << ACCESS_INSTRUCTION_SHIFT));
     }
 }
 
@@ -213,12 +264,26 @@ static void on_exit_of_qemu(void)
         sender_close();
 }
 
+/* As in QEMU's target/arm/cpu64.c. */
+static uint32_t zeroing_bytes(bool is_system)
+{
+    char *given = sender_find_option("cpu");
+    const char *name = given ? given : is_system ? "" : getenv("QEMU_CPU") ?: "max";
+    const bool is_invented = strstr(name, "max") == name || strstr(name, "any") == name;
+    const uint32_t bytes = strstr(name, "a64fx") ? 256 : is_invented && !is_system ? 512 : 64;
+    free(given);
+    return bytes;
+}
+
 int qemu_plugin_install(uint64_t id, const struct qemu_facts *facts, int count, char **words)
 {
-    if (!sender_open(facts->is_system, count, words))
+    if (!sender_open(facts->is_system, count, words) || !streams_open())
         return 1;
     memset(plugin.traits, UINT8_MAX, sizeof plugin.traits);
     plugin.version = facts->version;
+    if (registers_open(facts->target) && !strcmp(facts->target, "aarch64"))
+        plugin.zeroing_bytes = zeroing_bytes(facts->is_system);
+    channel->reports_sve = plugin.version >= VERSION_WITH_SCOREBOARDS;
     plugin.is_alone = !facts->is_system || facts->most_processors == 1;
     plugin.shared_counter = &channel->shared_counter;
     if (plugin.version >= VERSION_WITH_SCOREBOARDS)

@@ -131,19 +131,23 @@ static const char *find_command(void)
     return command ? command : "cachegrammar";
 }
 
-static char *find_kernel(void)
+char *sender_find_option(const char *name)
 {
     FILE *stream = fopen("/proc/self/cmdline", "re");
-    char *word = NULL, *kernel = NULL;
+    char *word = NULL, *value = NULL;
     size_t room = 0;
-    for (bool is_next = false; stream && !kernel && getdelim(&word, &room, '\0', stream) > 0;) {
-        kernel = is_next ? strdup(word) : NULL;
-        is_next = !strcmp(word, "-kernel") || !strcmp(word, "--kernel");
+    for (bool is_next = false;
+         stream && getdelim(&word, &room, '\0', stream) > 0 && strcmp(word, "--") != 0;) {
+        if (is_next) {
+            free(value);
+            value = strdup(word);
+        }
+        is_next = *word == '-' && !strcmp(word + strspn(word, "-"), name);
     }
     if (stream)
         fclose(stream);
     free(word);
-    return kernel;
+    return value;
 }
 
 /* QEMU gives a bare name the value "on". */
@@ -171,7 +175,7 @@ static bool start_reader(int descriptor, int count, char **words)
         else
             image = words[i] + strlen("elf=");
     *ARRAY_PUSH(command) = "--";
-    *ARRAY_PUSH(command) = image || !channel->is_system ? image : find_kernel();
+    *ARRAY_PUSH(command) = image || !channel->is_system ? image : sender_find_option("kernel");
     *ARRAY_PUSH(command) = NULL;
     pid_t child;
     const int error =

@@ -10,6 +10,9 @@ extern struct channel *channel;
  * and makes QEMU wait for that at its exit. False after a message. */
 bool sender_open(bool is_system, int count, char **words);
 
+/* What follows the last such option of QEMU's, or null. Release it with free. */
+char *sender_find_option(const char *name);
+
 /* Waits for room. Once the command is gone, and in a forked process, messages are dropped. */
 void sender_send(enum message_kind kind, uint32_t lane, const uint64_t *words, uint32_t count);
 

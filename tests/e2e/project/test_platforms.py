@@ -218,6 +218,24 @@ def test_the_plugin_for_qemu_counts_as_the_tool_does(product_for, compile_progra
         assert rows == product.report(theirs, *view) and any(row["writebacks"] for row in rows)
 
 
+@pytest.mark.parametrize("name", ["arm64-llsc", "armhf-thumb", "riscv64"])
+def test_string_functions_miss_under_qemu_as_under_the_tool(product_for, compile_program, name):
+    """Only misses and write-backs: QEMU 7.2 reports a vector as several accesses."""
+    def misses(profile):
+        return {row["variable"]: (row["read_misses"], row["write_misses"], row["writebacks"])
+                for row in product.report(profile, "--stream=D", "--by=variable")
+                if row["variable"].endswith(("_to", "_from"))}
+
+    product = product_for(name)
+    words = ["--policy=lru", "--D1=4K,64,64", "--variables=yes", "--toggle-collect=use_*",
+             compile_for(name, compile_program, "strings.c", "-fno-builtin")]
+    theirs = misses(product.profile(*words))
+    product.environment.pop("QEMU_CPU", None)
+    assert product.command("run", "--qemu=user", "-q", "-o", "emulated", *words).stderr == ""
+    assert misses("emulated") == theirs and len(theirs) == 13
+    assert theirs["zeroes_to"][1] == 5 * 1 + 2 + 2 + 3 + 4 + 16 + 65 + 250  # the lines of each size
+
+
 @pytest.fixture(scope="module")
 def x86_first(prefix, tmp_path_factory, x86_launcher):
     """The x86 tool as a build's first. It has SSE code, which needs a better aligned stack than

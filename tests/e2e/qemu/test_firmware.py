@@ -10,39 +10,13 @@ import pytest
 
 from firmware import BOARDS, SOURCES, build
 from record_support import SMALL_SWEEP, assert_replays
-from support import NEWEST_SUITE, ROOT, run
+from support import run
 
 pytestmark = pytest.mark.platforms
 
 SMALL = ["--policy=lru", "--I1=4K,2,32", "--D1=4K,4,32"]
 STEADY = ["--qemu-arg=-icount", "--qemu-arg=shift=0,sleep=off"]  # time follows instructions alone
 M7 = BOARDS["cortex-m"]
-
-
-@pytest.fixture(scope="module")
-def newest_qemu():
-    """A folder for PATH. The programs run with their own suite's libraries."""
-    root = ROOT / "build" / "platforms" / f"qemu-{NEWEST_SUITE}"
-    run("env", f"SUITE={NEWEST_SUITE}", ROOT / "scripts" / "fetch-packages", "amd64", root,
-        "--with-needs", "qemu-system-arm", "qemu-system-riscv")
-    (root / "path").mkdir(exist_ok=True)
-    for target in "arm", "riscv32", "riscv64":
-        script = root / "path" / f"qemu-system-{target}"
-        script.write_text(f"#!/bin/sh\nexec '{root}/usr/lib64/ld-linux-x86-64.so.2' --library-path "
-                          f"'{root}/usr/lib/x86_64-linux-gnu' '{root}/usr/bin/{script.name}' "
-                          '"$@"\n')
-        script.chmod(0o755)
-    version = re.search(r"version (\d+)", run(root / "path/qemu-system-arm", "-version").stdout)
-    assert int(version[1]) >= 11
-    return root / "path"
-
-
-@pytest.fixture(params=["own", "newest"])
-def each_qemu(request, product):
-    if request.param == "newest":
-        product.environment["PATH"] = (f"{request.getfixturevalue('newest_qemu')}:"
-                                       f"{product.environment['PATH']}")
-    return product
 
 
 def profile(product, board, image, *options, **more):
@@ -144,9 +118,41 @@ def test_regions_and_callers_follow_interrupts_and_tasks(each_qemu, name, scene)
 @pytest.mark.parametrize("count", [1, 1_000_003])
 def test_firmware_that_never_exits_stops_at_a_count(each_qemu, count):
     product = each_qemu
-    profile(product, M7, build(product.directory, M7, "forever"), f"--max-instructions={count}")
+    result = profile(product, M7, build(product.directory, M7, "forever"),
+                     f"--max-instructions={count}")
+    assert "handler" not in result.stderr
     assert sum(fetches(product).values()) == count
     assert "Ended by: --max-instructions" in product.command("report", "profile").stdout
+
+
+@pytest.mark.parametrize("name", BOARDS)
+def test_a_handler_that_has_returned_gets_no_warning(product, name):
+    image = build(product.directory, BOARDS[name], "recovers")
+    result = profile(product, BOARDS[name], image, *STEADY, "--max-instructions=1000000")
+    assert "handler" not in result.stderr and fetches(product)["faulting"] == 6
+
+
+def test_a_trap_handler_that_never_returns(each_qemu):
+    product, board = each_qemu, BOARDS["riscv32"]
+    result = profile(product, board, build(product.directory, board, "stuck"),
+                     "--max-instructions=100000")
+    assert "interrupted in faulting" in result.stderr
+    assert f"last {fetches(product)['spin']:,} instructions in the handler, spin" in result.stderr
+
+
+def test_a_trap_without_a_handler_ends_a_run_that_has_a_limit(product):
+    board = BOARDS["riscv32"]
+    result = profile(product, board, build(product.directory, board, "lost"),
+                     "--max-instructions=100000", status=1, timeout=60)
+    assert "runs no more instructions" in result.stderr and fetches(product)["faulting"] == 3
+
+
+@pytest.mark.parametrize("name", ["cortex-m", "riscv32"])
+def test_binary_input_reaches_the_uart(each_qemu, name):
+    product, board, text = each_qemu, BOARDS[name], b"\1x" + bytes(range(256)) * 4
+    result = profile(product, board, build(product.directory, board, "echo"), input=text,
+                     text=False, timeout=30)
+    assert result.stdout == text
 
 
 def own_command(product, image, *options):
@@ -169,6 +175,7 @@ def test_ctrl_c_gives_the_profile(each_qemu, way):
         summary = process.stdout.read()
     assert process.returncode == (-signal.SIGINT if way == "run" else 0)
     assert "Profile: profile" in summary and fetches(product)["say"] >= 3
+    assert product.json("report", "profile")["properties"]["ending"] == "signal 2 (SIGINT)"
 
 
 def test_the_plugin_in_ones_own_command(each_qemu):

@@ -59,9 +59,19 @@ function put_on_uart
     load r1, UART
     movs r2, #16
     str r2, [r1, #16]
-    movs r2, #1
+    movs r2, #3
     str r2, [r1, #8]
     str r0, [r1]
+    bx lr
+
+function get_from_uart
+    load r1, UART
+    movs r2, #3
+    str r2, [r1, #8]
+1:  ldr r2, [r1, #4]
+    tst r2, #2
+    beq 1b
+    ldr r0, [r1]
     bx lr
 
 function start_ticks

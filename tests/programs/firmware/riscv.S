@@ -64,6 +64,18 @@ function put_on_uart
     sb a0, 0(t0)
     ret
 
+function get_from_uart
+    li t0, UART
+1:  lbu a0, 5(t0)
+    andi a0, a0, 1
+    beqz a0, 1b
+    lbu a0, 0(t0)
+    ret
+
+function set_handler
+    csrw mtvec, a0
+    ret
+
 function set_alarm
     li t0, TIME
     lw t1, 0(t0)

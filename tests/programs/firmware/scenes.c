@@ -9,10 +9,12 @@
 enum {
     ROUNDS = 50,
     STEPS = 400,
-    WORDS = 1024
+    WORDS = 1024,
+    ECHOED = 1026
 };
 
 int counts(void), pages(void), interrupts(void), tasks(void), forever(void), placing(void);
+int recovers(void), stuck(void), lost(void), echo(void);
 void discarded(void);
 
 static volatile unsigned ticks, sink;
@@ -90,6 +92,40 @@ int forever(void)
     say("running\n");
     for (;;)
         work();
+}
+
+int recovers(void)
+{
+    faulting();
+    start_ticks();
+    return forever();
+}
+
+__attribute__((aligned(4))) static void spin(void)
+{
+    for (;;)
+        sink = 0;
+}
+
+int stuck(void)
+{
+    set_handler(spin);
+    faulting();
+    return 1;
+}
+
+int lost(void)
+{
+    set_handler(0);
+    faulting();
+    return 1;
+}
+
+int echo(void)
+{
+    for (unsigned i = 0; i < ECHOED; i++)
+        put_on_uart(get_from_uart());
+    return 0;
 }
 
 static _Alignas(32) volatile unsigned hot[WORDS], warm[WORDS], cold[4 * WORDS];
