@@ -1,6 +1,7 @@
 /* What belongs in fast memory? */
 #include "cli/subcommands.h"
 #include "cli/trace_options.h"
+#include "output/linker_script.h"
 #include "output/placement.h"
 #include "placement/target.h"
 #include "text/messages.h"
@@ -49,12 +50,20 @@ static int place_main(const struct command_line *line)
         free(target_match(&layout, trace_catalog(trace), target));
         layout_apply(&layout, &replay.setup, false);
     }
-    const bool usable = placement_search(&placement, trace, &replay);
-    if (usable && format == FORMAT_SCRIPT)
-        placement_print_script(&placement, trace_catalog(trace));
-    else if (usable)
-        placement_print(&placement, trace, (enum format)format);
+    const bool usable = trace_conclude(trace, replay.accept_partial);
+    if (usable) {
+        struct inputs inputs = inputs_survey(trace, &layout, target);
+        placement.inputs = &inputs;
+        placement_search(&placement, trace, &replay);
+        placement_warn_of_obstacles(&placement, trace_catalog(trace));
+        if (format == FORMAT_SCRIPT)
+            linker_script_print(&placement, trace_catalog(trace));
+        else
+            placement_print(&placement, trace, (enum format)format);
+        inputs_free(&inputs);
+    }
     ARRAY_FREE(placement.rows);
+    ARRAY_FREE(placement.kept);
     layout_free(&layout);
     trace_close(trace);
     return usable ? STATUS_OK : STATUS_ERROR;

@@ -9,8 +9,8 @@
 void placement_print(const struct placement *placement, const struct trace *trace,
                      enum format format);
 
-/* Output sections for GNU ld. */
-void placement_print_script(const struct placement *placement, const struct catalog *catalog);
+/* On standard error, of what misses often and cannot move. */
+void placement_warn_of_obstacles(const struct placement *placement, const struct catalog *catalog);
 
 /* On standard error, of the variables that were used. `sizes` are those of target_match. */
 void placement_warn_of_target(const struct results *results, const struct layout *layout,

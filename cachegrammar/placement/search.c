@@ -18,6 +18,7 @@ enum {
     MOST_ROWS = 4 * TRIALS_MAX,
     NOTABLE_PART = 200,    /* of the misses, or of the accesses */
     NEGLIGIBLE_PART = 100, /* of the gain */
+    MENTIONED_PART = 20,   /* of the misses */
     LEAST_WIDTH = 8,
     ACCESSES_FOR_A_MISS = 8, /* take as long to replay as a miss in one trial */
     SHORT_TRACE_ACCESSES = 1 << 22,
@@ -37,6 +38,7 @@ struct search {
     struct engine_request request;
     uint32_t jobs, variable_count;
     uint64_t *bypassing; /* for the next replay: by variable, a bit for each trial */
+    uint32_t *leaders;   /* by group: the variable that stands for it there */
     ARRAY(struct candidate) candidates;
     uint64_t accesses;
     uint32_t width, rounds; /* trials in a replay, and replays for a memory */
@@ -44,6 +46,9 @@ struct search {
 
 static struct engine *replay_trials(struct search *search, struct trials *trials, uint32_t count)
 {
+    for (uint32_t i = 0; i < search->variable_count; i++)
+        search->bypassing[i] =
+            search->bypassing[search->leaders[search->placement->inputs->at[i].group]];
     trials_init(trials, &search->request.setup.model,
                 kernel_choose(search->request.setup.tuning.rows)->draw, search->bypassing,
                 search->variable_count, count);
@@ -74,31 +79,52 @@ static void try_all(struct search *search, uint32_t count, uint64_t *misses)
     }
 }
 
-static void add_candidate(struct search *search, struct candidate candidate,
-                          enum variable_kind kind)
+static void add_candidate(struct search *search, struct candidate candidate)
 {
-    for (; candidate.memory < search->placement->memory_count; candidate.memory++) {
-        const struct fast_memory *memory = &search->placement->memories[candidate.memory];
-        if (candidate.bytes && candidate.bytes <= memory->bytes &&
-            (kind == VARIABLE_FUNCTION ? memory->takes_code : memory->takes_data))
+    struct placement *placement = search->placement;
+    const enum variable_kind kind =
+        catalog_variable(trace_catalog(search->trace), candidate.variable).kind;
+    for (; candidate.memory < placement->memory_count; candidate.memory++) {
+        const struct fast_memory *memory = &placement->memories[candidate.memory];
+        if (!candidate.bytes || candidate.bytes > memory->bytes ||
+            !(kind == VARIABLE_FUNCTION ? memory->takes_code : memory->takes_data))
+            continue;
+        if (!placement->inputs->at[candidate.variable].obstacle)
             *ARRAY_PUSH(search->candidates) = candidate;
+        else if (candidate.gain > placement->misses / MENTIONED_PART)
+            *ARRAY_PUSH(placement->kept) = (struct kept_row){candidate.variable, candidate.gain};
     }
+}
+
+/* By group. */
+static struct candidate *sum_groups(struct search *search, const struct engine *engine,
+                                    const struct trials *trials)
+{
+    struct candidate *groups = allocate(search->variable_count, sizeof *groups);
+    for (uint32_t i = 0; i < search->variable_count; i++) {
+        const struct input *input = &search->placement->inputs->at[i];
+        struct candidate *group = &groups[input->group];
+        if (i == input->group ||
+            trials_accesses(trials, i) > trials_accesses(trials, group->variable))
+            search->leaders[input->group] = group->variable = i;
+        group->bytes = input->bytes ? input->bytes : engine_variable_bytes(engine, i);
+        group->accesses += trials_accesses(trials, i);
+        group->gain += trials_misses(trials, 0, i);
+        search->accesses += trials_accesses(trials, i);
+        search->placement->misses += trials_misses(trials, 0, i);
+    }
+    return groups;
 }
 
 static void measure(struct search *search)
 {
     struct trials trials;
     struct engine *engine = replay_trials(search, &trials, 1);
-    for (uint32_t i = 0; i < search->variable_count; i++) {
-        const struct candidate candidate = {i, 0, engine_variable_bytes(engine, i),
-                                            trials_accesses(&trials, i),
-                                            .gain = trials_misses(&trials, 0, i)};
-        search->placement->misses += candidate.gain;
-        search->accesses += candidate.accesses;
-        if (i && candidate.accesses)
-            add_candidate(search, candidate,
-                          catalog_variable(trace_catalog(search->trace), i).kind);
-    }
+    struct candidate *groups = sum_groups(search, engine, &trials);
+    for (uint32_t i = 1; i < search->variable_count; i++)
+        if (groups[i].accesses)
+            add_candidate(search, groups[i]);
+    free(groups);
     engine_destroy(engine);
     trials_free(&trials);
 
@@ -309,21 +335,45 @@ static void prove(struct search *search)
     cut_list(search, fewest);
 }
 
-bool placement_search(struct placement *placement, struct trace *trace, const struct replay *replay)
+static void prove_link(struct search *search)
+{
+    struct placement *placement = search->placement;
+    bool is_all = true;
+    placement->misses_if_linked = placement->misses;
+    for (size_t i = 0; i < placement->rows.count; i++) {
+        const struct choice_row *row = &placement->rows.at[i];
+        const bool is_linked = !placement->inputs->at[row->variable].is_by_hand;
+        search->bypassing[row->variable] = is_linked;
+        is_all &= is_linked;
+        placement->misses_if_linked = row->misses_left;
+    }
+    if (!is_all)
+        try_all(search, 1, &placement->misses_if_linked);
+}
+
+void placement_search(struct placement *placement, struct trace *trace, const struct replay *replay)
 {
     struct search search = {
         placement, trace, {replay->setup, .is_drained = true}, .jobs = replay->jobs};
     search.request.setup.variables.are_kept = search.request.setup.variables.are_tried = true;
-    if (!trace_conclude(trace, replay->accept_partial))
-        return false;
     search.variable_count = catalog_variable_count(trace_catalog(trace));
     search.bypassing = allocate(search.variable_count, sizeof *search.bypassing);
+    search.leaders = allocate(search.variable_count, sizeof *search.leaders);
     measure(&search);
     try_alone(&search);
     for (uint32_t memory = 0; memory < placement->memory_count; memory++)
         fill_memory(&search, memory);
     prove(&search);
+    prove_link(&search);
     ARRAY_FREE(search.candidates);
     free(search.bypassing);
-    return true;
+    free(search.leaders);
+}
+
+uint64_t placement_bytes_in(const struct placement *placement, uint32_t memory)
+{
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < placement->rows.count; i++)
+        bytes += placement->rows.at[i].memory == memory ? placement->rows.at[i].bytes : 0;
+    return bytes;
 }

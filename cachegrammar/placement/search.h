@@ -2,7 +2,7 @@
 #ifndef CACHEGRAMMAR_PLACEMENT_SEARCH_H
 #define CACHEGRAMMAR_PLACEMENT_SEARCH_H
 
-#include "traces/replay.h"
+#include "placement/inputs.h"
 
 enum {
     MOST_MEMORIES = 2
@@ -15,25 +15,35 @@ struct fast_memory {
 };
 
 struct choice_row {
-    uint32_t variable;
-    uint32_t memory; /* its place among them */
+    uint32_t variable; /* the most used of its group */
+    uint32_t memory;   /* its place among them */
     uint64_t bytes;
     uint64_t misses_left; /* with this and the rows before it moved, by replay */
+};
+
+/* What misses often, and has an obstacle. */
+struct kept_row {
+    uint32_t variable;
+    uint64_t misses;
 };
 
 struct placement {
     struct fast_memory memories[MOST_MEMORIES];
     uint32_t memory_count;
+    const struct inputs *inputs;
 
     /* Results. */
-    uint64_t misses; /* with nothing moved */
+    uint64_t misses;           /* with nothing moved */
+    uint64_t misses_if_linked; /* with all rows moved but those that are moved by hand */
     ARRAY(struct choice_row) rows;
+    ARRAY(struct kept_row) kept;
     uint32_t trials; /* choices that were replayed */
 };
 
-/* The trace has been read to its end, and is left there after several more readings. False after a
- * fault, which is reported. */
-bool placement_search(struct placement *placement, struct trace *trace,
+/* The trace has been read to its end, and is left there after several more readings. */
+void placement_search(struct placement *placement, struct trace *trace,
                       const struct replay *replay);
+
+uint64_t placement_bytes_in(const struct placement *placement, uint32_t memory);
 
 #endif
