@@ -8,8 +8,6 @@
 #include "tool/text.h"
 #include "tool/valgrind_api.h"
 
-extern Bool VG_(clo_demangle);
-
 static void give_toggles(property_sink *sink, void *context, const char *key, bool only_unmatched)
 {
     struct text list = {0};
