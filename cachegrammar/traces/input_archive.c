@@ -9,6 +9,7 @@ struct unpacker {
     const char *name;
     struct input *inner;
     bool has_begun;
+    uint64_t given, end_of_data; /* bytes that libarchive got; those up to the last that is not 0 */
 };
 
 static la_ssize_t read_packed(struct archive *archive, void *context, const void **bytes)
@@ -16,6 +17,11 @@ static la_ssize_t read_packed(struct archive *archive, void *context, const void
     (void)archive;
     struct unpacker *unpacker = context;
     const size_t count = input_want(unpacker->inner, 1);
+    size_t length = count;
+    while (length && !unpacker->inner->at[length - 1])
+        length--;
+    unpacker->end_of_data = length ? unpacker->given + length : unpacker->end_of_data;
+    unpacker->given += count;
     *bytes = unpacker->inner->at;
     unpacker->inner->at += count;
     return (la_ssize_t)count;
@@ -31,6 +37,18 @@ static size_t refuse(struct input *input)
                       reason ? reason : "it cannot be decoded");
 }
 
+/* libarchive ends in silence at what does not begin a further stream of bzip2, such as the first
+ * bytes of one. Zeros are padding, as for gzip. */
+static size_t finish(struct input *input)
+{
+    struct unpacker *unpacker = input->state;
+    const uint64_t used = (uint64_t)archive_filter_bytes(unpacker->archive, -1);
+    for (const void *rest; unpacker->end_of_data <= used;)
+        if (!read_packed(NULL, unpacker, &rest))
+            return 0;
+    return input_fail(input, "the %s data is cut short, or other bytes follow it", unpacker->name);
+}
+
 static size_t archive_produce(struct input *input, uint8_t *to, size_t room)
 {
     struct unpacker *unpacker = input->state;
@@ -41,12 +59,12 @@ static size_t archive_produce(struct input *input, uint8_t *to, size_t room)
         if (status == ARCHIVE_OK)
             status = archive_read_next_header(unpacker->archive, &entry);
         if (status == ARCHIVE_EOF)
-            return 0;
+            return finish(input);
         if (status != ARCHIVE_OK || archive_filter_count(unpacker->archive) < 2)
             return refuse(input);
     }
     const la_ssize_t count = archive_read_data(unpacker->archive, to, room);
-    return count >= 0 ? (size_t)count : refuse(input);
+    return count > 0 ? (size_t)count : count ? refuse(input) : finish(input);
 }
 
 static void archive_release(struct input *input)

@@ -49,6 +49,7 @@ VARIANTS: dict[str, Callable[[str], bytes]] = {
     "zstd frames": lambda text: zstd(text[:5].encode()) + zstd(b"") + zstd(text[5:].encode()),
     "compress": lambda text: packed("compress", text.encode(), "-f"),
     "bzip2": lambda text: bz2.compress(text.encode()),
+    "padded bzip2": lambda text: bz2.compress(text.encode()) + bytes(512),
     "bzip2 streams": lambda text: b"".join(bz2.compress(part.encode())
                                            for part in [text[:5], text[5:]]),
     "xz": lambda text: lzma.compress(text.encode()),
