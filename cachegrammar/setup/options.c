@@ -81,8 +81,10 @@ static const struct option table[] = {
      TOPIC_CACHES, CACHE(STREAM_I, "32K,8,64")},
     {"--D1", GEOMETRY, SWEEPING | SIMULATING, "the (reference) data cache [32768,8,64]",
      TOPIC_CACHES, CACHE(STREAM_D, "32K,8,64")},
-    {"--LL", GEOMETRY, SWEEPING | SIMULATING,
-     "the (reference) last level, or none\n[8388608,16,64; in one hierarchy, none]",
+    {"--LL", GEOMETRY, MODELLING,
+     "the (reference) last level [8388608,16,64];\none hierarchy also takes none, its default",
+     TOPIC_CACHES, CACHE(STREAM_LL, "8M,16,64")},
+    {"--LL", GEOMETRY, IN_ANALYZE, "the reference last level [8388608,16,64]",
      TOPIC_CACHES, CACHE(STREAM_LL, "8M,16,64")},
     {"--I1", GEOMETRY, IN_TABLE, "the I cache in front of LL [32768,8,64]",
      TOPIC_CACHES, CACHE(STREAM_I, "32K,8,64")},
@@ -175,8 +177,8 @@ static const struct option table[] = {
     {"--elf", "FILE", READING, .help = "name code and variables from this file;\n"
      "FILE@OFFSET if it was moved; repeatable"},
     {"--columns", "NAME,...", READING, .help = "the fields of a text trace: op, address,\n"
-     "decimal-address, size, pc, or - for any other"},
-    {"--skip", "N", READING, .help = "pass over the first N accesses"},
+     "decimal-address, size, pc, writeback, or - for\nany other"},
+    {"--skip", "N", READING, .help = "pass over the first N accesses; a count may\nend in k, M or G, which are powers of 1000"},
     {"--warmup", "N", READING, .help = "then simulate N without counting them"},
     {"--count", "N", READING, .help = "then count N, and stop [all the rest]"},
     {"--partial", NULL, READING, .help = "use the good part of a cut or damaged trace"},

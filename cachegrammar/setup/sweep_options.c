@@ -75,6 +75,10 @@ bool set_max_ways(struct setup *setup, struct argument argument, struct message 
 bool set_reference(struct setup *setup, struct argument argument, struct message *why)
 {
     struct geometry *cache = &setup->sweep.reference[argument.option->stream];
+    if (argument.option->stream == STREAM_LL &&
+        find_choice(argument.value, text_length(argument.value), "none") == 0)
+        return SAY(why, "a sweep always has a last level, which changes no count of I or D; only "
+                        "one hierarchy, as in 'cachegrammar simulate', can be without");
     if (!parse_geometry(argument.value, cache, why))
         return false;
     uint64_t sets = geometry_sets(*cache);

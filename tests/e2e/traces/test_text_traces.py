@@ -172,6 +172,14 @@ def test_a_cut_archive_gives_only_whole_lines(product, variant):
     assert "cut short" in message and f"the first {count:,} records" in message
 
 
+@pytest.mark.parametrize("variant", ["gzip", "zstd", "xz", "bzip2"])
+def test_a_cut_in_a_later_stream_is_told(product, variant):
+    first, second = VARIANTS[variant]("0 10\n"), VARIANTS[variant]("1 20\n")
+    for length in *range(1, 16), len(second) - 1:
+        assert "data is cut short" in convert(product, first + second[:length], status=1)[1], length
+    assert "data is" in convert(product, first + bytes(4) + b"0 30\n" * 9, status=1)[1]
+
+
 @pytest.mark.parametrize("command", [["analyze"], ["convert", "--to=recording"]])
 def test_a_failure_leaves_every_file_as_it_was(product, command):
     files = {"bad.din": "0 10\noops\n", "good.din": "0 10\n", "out": "precious"}
@@ -251,6 +259,12 @@ def test_partial_marks_the_profile(product):
 ])
 def test_a_bad_option_is_refused(product, option, cause):
     assert cause in product.command("analyze", "-", "-o", "profile", option, status=2).stderr
+
+
+def test_only_a_hierarchy_is_offered_no_last_level(product):
+    assert "none" not in product.command("analyze", "--help").stdout
+    assert "a sweep always has a last level" in product.command("analyze", "-", "-o", "profile",
+                                                                "--LL=none", status=2).stderr
 
 
 def test_progress_on_a_terminal(product):
