@@ -7,9 +7,9 @@
 #include "text/values.h"
 
 #define TRACE_HELP                                                                                 \
-    "TRACE is a recording, or a file of din, extended din, Lackey, Pin, QEMU's execlog,\n"         \
-    "Spike, Renode, drcachesim's view or ChampSim, or lines such as 'r 1000'; plain or\n"          \
-    "compressed. - is standard input.\n"
+    "TRACE is a recording, or a file of din, extended din, Lackey, Pin, QEMU's\n"                  \
+    "execlog, Spike, Renode, Tarmac, drcachesim's view, ChampSim or Ramulator, or\n"               \
+    "lines such as 'r 1000'; plain or compressed. - is standard input.\n"
 
 struct command_line {
     struct arguments options;

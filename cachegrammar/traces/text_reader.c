@@ -23,7 +23,7 @@ struct text_reader {
     uint32_t word_bytes;
     const uint8_t *lines_end; /* from input->at up to here, lines are whole */
     bool after_return;        /* a line feed that comes now ends no line of its own */
-    bool has_columns, has_ended, has_thread;
+    bool has_columns, has_ended, has_thread, has_notice;
     const struct text_format *format; /* null until the first record */
     uint64_t lines, thread;
     char fault[2 * QUOTE_BYTES + 256];
@@ -55,7 +55,7 @@ static bool refuse_line(struct text_reader *reader, const char *why)
         (void)snprintf(before, sizeof before, "line %" PRIu64 ", '%s', is no record; nor is ",
                        reader->title_line, reader->title);
     (void)snprintf(reader->fault, sizeof reader->fault, "%sline %" PRIu64 ", '%s': %s", before,
-                   reader->lines + 1, quoted, why);
+                   reader->lines + 1 - reader->line.split_count, quoted, why);
     reader->source.fault = reader->fault;
     return false;
 }
@@ -65,7 +65,11 @@ static bool fetch_lines(struct text_reader *reader)
 {
     struct input *input = reader->input;
     for (size_t searched = 0;;) {
-        size_t have = input_want(input, searched + 1);
+        size_t have = input_want(input, searched + (reader->format ? 1 : 2 * LOOK_AHEAD_BYTES));
+        if (input->ended && have && !input->error[0] && !ends_line(input->end[-1])) {
+            *input->end++ = '\n';
+            have++;
+        }
         for (size_t length = have; length > searched; length--)
             if (ends_line(input->at[length - 1])) {
                 reader->lines_end = input->at + length;
@@ -75,26 +79,30 @@ static bool fetch_lines(struct text_reader *reader)
             return refuse_line(reader, "the line is longer than 256 KiB");
         if (input->ended) {
             reader->lines_end = input->at;
-            if (!have || input->error[0])
-                return false;
-            *input->end++ = '\n';
+            return false;
         }
         searched = have;
     }
 }
 
-static inline void clear_line(struct text_line *line)
+static const struct text_format *const formats[] = {
+    &format_execlog, &format_spike,  &format_drcachesim, &format_tarmac, &format_ramulator,
+    &format_columns, &format_renode, &format_din,        &format_xdin,   &format_lackey};
+
+/* Before the first record, it may be that of any producer; before named columns, Valgrind's. */
+static bool is_remark(struct text_reader *reader, const uint8_t *at)
 {
-    line->fault = NULL;
-    line->count = 0;
-    line->has_physical = line->has_pc = line->has_thread = false;
+    if (reader->has_columns)
+        return !reader->format && format_lackey.is_remark(at, &reader->line);
+    for (size_t i = 0; i < LENGTH_OF(formats); i++)
+        if ((!reader->format || reader->format == formats[i]) && formats[i]->is_remark &&
+            formats[i]->is_remark(at, &reader->line))
+            return true;
+    return false;
 }
 
 static const struct text_format *find_format(struct text_reader *reader, const uint8_t *at)
 {
-    static const struct text_format *const formats[] = {
-        &format_execlog, &format_spike, &format_drcachesim, &format_columns,
-        &format_renode,  &format_din,   &format_xdin,       &format_lackey};
     if (reader->has_columns)
         return columns_begin(at, &reader->line) ? &format_columns : NULL;
     for (size_t i = 0; i < LENGTH_OF(formats); i++)
@@ -103,18 +111,24 @@ static const struct text_format *find_format(struct text_reader *reader, const u
     return NULL;
 }
 
+static bool follows_heading(const struct columns *columns)
+{
+    return columns->heading_count && columns->heading_count == columns->separator_count;
+}
+
 /* One line before the first record may be a title. With --columns, one without a digit is their
  * heading. */
 static const uint8_t *read_first(struct text_reader *reader, const uint8_t *at)
 {
     struct text_line *line = &reader->line;
-    if (lackey_passes_over(at) || columns_are_empty(at))
+    if (is_remark(reader, at) || columns_are_empty(at))
         return skip_ignored(at, line);
     reader->format = find_format(reader, at);
     clear_line(line);
     if (reader->format) {
         const uint8_t *end = reader->format->read(at, line);
-        if (!line->fault || !reader->has_columns || reader->title[0])
+        if (!line->fault || !reader->has_columns || reader->title[0] ||
+            follows_heading(&line->columns))
             return end;
         reader->format = NULL;
     } else if (reader->has_columns && !reader->title_line) {
@@ -160,6 +174,16 @@ static const uint8_t *read_comment(struct text_reader *reader, const uint8_t *at
     return skip_ignored(at, line);
 }
 
+/* After a fault. Null if the fault stands. */
+static const uint8_t *pass_remark(struct text_reader *reader, const uint8_t *at)
+{
+    if (!is_remark(reader, at))
+        return NULL;
+    clear_line(&reader->line);
+    const uint8_t *end = skip_ignored(at, &reader->line);
+    return reader->line.fault ? NULL : end;
+}
+
 static inline bool read_line(struct text_reader *reader)
 {
     struct input *input = reader->input;
@@ -177,7 +201,7 @@ static inline bool read_line(struct text_reader *reader)
     const uint8_t *end = ends_field(at)   ? read_comment(reader, at)
                          : reader->format ? reader->format->read(at, line)
                                           : read_first(reader, at);
-    if (line->fault)
+    if (UNLIKELY(line->fault) && !(end = pass_remark(reader, at)))
         return refuse_line(reader, line->fault);
     if (UNLIKELY(reader->source.good < INSPECTED_RECORDS) && line->count && reader->format->inspect)
         reader->format->inspect(at, line);
@@ -218,6 +242,8 @@ static inline void add_line(struct text_reader *reader, const struct text_line *
         add_mapping(reader, line);
     if (line->has_thread && (!reader->has_thread || line->thread != reader->thread)) {
         reader->has_thread = true;
+        if (line->thread > line->highest_thread)
+            reader->line.highest_thread = line->thread;
         weaver_switch_to_key(weaver, reader->thread = line->thread);
     }
     if (line->has_pc)
@@ -259,6 +285,9 @@ static bool fill(void *context)
     }
     if (was_inspecting && (reader->has_ended || source->good >= INSPECTED_RECORDS))
         add_warnings(reader);
+    if (reader->line.notice && !reader->has_notice)
+        *ARRAY_PUSH(source->warnings) = format_text("%s", reader->line.notice);
+    reader->has_notice = reader->line.notice != NULL;
     source->device_count = reader->line.device_count;
     if (reader->has_ended && !source->fault && reader->input->error[0])
         source->fault = reader->input->error;
@@ -287,6 +316,7 @@ struct source *text_reader_create(struct input *input, struct weaver *weaver,
     reader->weaver = weaver;
     reader->word_bytes = word_bytes;
     reader->lines_end = input->at;
+    reader->line.input = input;
     reader->line.columns = *columns;
     reader->has_columns = columns->count != 0;
     return &reader->source;

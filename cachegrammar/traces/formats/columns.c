@@ -2,8 +2,7 @@
 #include "base/index.h"
 #include "base/numbers.h"
 #include "traces/formats/scan.h"
-
-#include <string.h>
+#include "traces/formats/separators.h"
 
 enum {
     NO_OP = -1
@@ -30,15 +29,14 @@ bool columns_parse(const char *text, struct columns *columns, struct message *wh
     return named & 1U << COLUMN_ADDRESS || SAY(why, "one column must be the address");
 }
 
-static inline bool is_separator(uint8_t byte)
-{
-    static const bool separates[256] = {[','] = true, [';'] = true, [':'] = true, ['|'] = true};
-    return separates[byte];
-}
-
 static inline bool ends_value(const uint8_t *at)
 {
     return is_separator(*at) || ends_field(at) || *at == '"';
+}
+
+static inline uint8_t usual_separator(const struct columns *columns)
+{
+    return columns->separator ? columns->separator : ' ';
 }
 
 /* A word is known by its first eight letters. */
@@ -71,8 +69,8 @@ static inline const uint8_t *read_op(const uint8_t *at, struct text_record *reco
         ['i'] = STEP_FETCH + 1,      ['2'] = STEP_FETCH + 1,     ['m'] = STEP_MODIFY + 1,
         ['3'] = STEP_READ + 1,       ['c'] = LINE_COPY_BACK + 1, ['4'] = LINE_COPY_BACK + 1,
         ['v'] = LINE_INVALIDATE + 1, ['5'] = LINE_INVALIDATE + 1};
-    const uint8_t *end = at;
-    while (!ends_value(end))
+    const uint8_t *end = at + (letters[*at | 0x20] && *at > ' ');
+    while (*end != usual_separator(&line->columns) && !ends_value(end))
         end++;
     const int kind =
         end - at == 1 && *at > ' ' ? letters[*at | 0x20] - 1 : op_of_word(at, (size_t)(end - at));
@@ -82,16 +80,72 @@ static inline const uint8_t *read_op(const uint8_t *at, struct text_record *reco
     return end;
 }
 
-static inline const uint8_t *read_number(const uint8_t *at, uint64_t *number, bool is_hex,
+/* A line with as many separators as the first record has no other kind of them. */
+static bool is_like_the_first(const struct text_line *line)
+{
+    const struct columns *columns = &line->columns;
+    return separators_count(line->input->at, columns->separator) == columns->separator_count;
+}
+
+static bool is_group_of_thousands(const uint8_t *at)
+{
+    return *at == ',' && skip_hex(at + 1) == at + 4;
+}
+
+/* Whether the digits that end at `end`, and those after it, are one number. */
+static bool goes_on(const uint8_t *at, const uint8_t *end, const struct text_line *line)
+{
+    const uint8_t separator = line->columns.separator;
+    if (!separator)
+        return end - at <= 3 && is_group_of_thousands(end) && is_group_of_thousands(end + 4);
+    if (*end == ' ')
+        return end - at <= 3 && skip_hex(end + 1) == end + 4 && is_like_the_first(line);
+    return (*end == ',' || *end == ';') && is_like_the_first(line);
+}
+
+static const char parted_number[] =
+    "a number has a thousands separator, a fraction or an exponent; write it with digits alone";
+
+/* A column with an empty cell often comes out as 4.0. But 4.000 may be four thousand. */
+static const uint8_t *after_fraction(const uint8_t *at, struct text_line *line, const char *wrong)
+{
+    const uint8_t *end = after_text(at, ".0");
+    if (end && ends_value(end))
+        return end;
+    return refuse(line, at, *at == '.' || *at == '\'' || *at > '~' ? parted_number : wrong);
+}
+
+ALWAYS_INLINE const uint8_t *read_number(const uint8_t *at, uint64_t *number, bool is_hex,
                                          struct text_line *line, const char *wrong)
 {
-    is_hex |= at[0] == '0' && (at[1] | 0x20) == 'x';
+    is_hex = is_hex || begins_with_0x(at);
     const uint8_t *end = is_hex ? scan_hex(at, number, line) : scan_decimal(at, number, line);
-    return end > at && ends_value(end) ? end : refuse(line, at, wrong);
+    if (LIKELY(end > at &&
+               (*end == '\n' || *end == usual_separator(&line->columns) || *end == ':')))
+        return end;
+    if (end == at)
+        return refuse(line, at, ends_value(at) ? "a field is empty" : wrong);
+    if (!ends_value(end))
+        return is_hex ? refuse(line, at, wrong) : after_fraction(end, line, wrong);
+    return is_decimal(end[1]) && !begins_with_0x(at) && goes_on(at, end, line)
+               ? refuse(line, at, parted_number)
+               : end;
+}
+
+ALWAYS_INLINE const uint8_t *read_writeback(const uint8_t *at, struct text_record *writeback,
+                                            struct text_line *line)
+{
+    if (ends_value(at))
+        return at;
+    writeback->kind = STEP_WRITE;
+    return read_number(at, &writeback->address, false, line,
+                       "the address that is written back is not decimal");
 }
 
 static inline const uint8_t *pass_field(const uint8_t *at, uint8_t separator, bool is_quoted)
 {
+    while (*at > ',' && *at != separator) /* no blank, quote or comma */
+        at++;
     for (; !ends_line(*at) && (*at >= ' ' || classes[*at] == BLANK); at++)
         if (is_quoted   ? *at == '"' && *++at != '"'
             : separator ? *at == separator
@@ -100,7 +154,7 @@ static inline const uint8_t *pass_field(const uint8_t *at, uint8_t separator, bo
     return at;
 }
 
-static inline const uint8_t *read_field(const uint8_t *at, enum column column, bool is_quoted,
+ALWAYS_INLINE const uint8_t *read_field(const uint8_t *at, enum column column, bool is_quoted,
                                         struct text_record *record, struct text_line *line)
 {
     switch (column) {
@@ -117,6 +171,8 @@ static inline const uint8_t *read_field(const uint8_t *at, enum column column, b
     case COLUMN_PC:
         line->has_pc = true;
         return read_number(at, &line->pc, true, line, "the pc is not hexadecimal");
+    case COLUMN_WRITEBACK:
+        return read_writeback(at, record + 1, line);
     default:
         return pass_field(at, line->columns.separator, is_quoted);
     }
@@ -137,46 +193,102 @@ bool columns_are_empty(const uint8_t *at)
     return ends_line(*at);
 }
 
-static const uint8_t *read_line(const uint8_t *at, struct text_line *line)
+/* Between tabs, the margin may be empty fields. */
+static const uint8_t *first_field(const uint8_t *at, const struct text_line *line)
+{
+    const uint8_t *start = line->input->at;
+    while (start < at && *start != '\t')
+        start++;
+    return line->columns.at[0] == COLUMN_PASSED || (start < at && is_like_the_first(line)) ? start
+                                                                                           : at;
+}
+
+/* Whether two tabs in a row have no empty field between them. */
+static bool only_aligns(const struct text_line *line)
+{
+    return !columns_have(&line->columns, COLUMN_PASSED) && !is_like_the_first(line);
+}
+
+static inline const uint8_t *close_quote(const uint8_t *at, struct text_line *line)
+{
+    if (*at == '"' || *(at = skip_blanks(at)) == '"')
+        return at + 1;
+    return ends_line(*at) ? at
+                          : refuse(line, at,
+                                   is_decimal(at[0]) || is_decimal(at[1])
+                                       ? parted_number
+                                       : "there is more than one value within the quotes");
+}
+
+static inline const uint8_t *next_field(const uint8_t *at, const struct text_line *line)
+{
+    if (LIKELY(*at == usual_separator(&line->columns) && at[1] > ' ' && !is_separator(at[1])))
+        return at + 1;
+    if (*at == '\n')
+        return at;
+    if (!is_separator(*at))
+        at = skip_padding(at, line->columns.separator);
+    if (*at == '\t')
+        return skip_padding(at + 1, at[1] == '\t' && only_aligns(line) ? 0 : '\t');
+    return is_separator(*at) ? skip_padding(at + 1, 0) : at;
+}
+
+const uint8_t *columns_read(const uint8_t *at, struct text_line *line)
 {
     if (UNLIKELY(*at == ',' || *at == '"') && columns_are_empty(at))
         return skip_ignored(at, line);
     const struct columns *columns = &line->columns;
-    struct text_record record = {0, SIZE_UNKNOWN, STEP_READ};
+    /* The second is the write-back, if its kind becomes that. */
+    struct text_record records[] = {{0, SIZE_UNKNOWN, STEP_READ}, {.kind = STEP_FETCH}};
+    if (columns->separator == '\t')
+        at = first_field(at, line);
     for (uint32_t i = 0; i < columns->count && !line->fault; i++) {
-        if (ends_line(*at) && (columns->at[i] != COLUMN_PASSED || columns->is_guessed))
+        if (ends_line(*at) && columns->at[i] != COLUMN_WRITEBACK &&
+            (columns->at[i] != COLUMN_PASSED || columns->is_guessed))
             return refuse(line, at, "a field is missing");
         const bool is_quoted = *at == '"';
-        at = read_field(at + is_quoted, columns->at[i], is_quoted, &record, line);
-        at = skip_padding(at + (is_quoted && *at == '"'), columns->separator);
-        if (is_separator(*at) || *at == '\t')
-            at = skip_padding(at + 1, *at == '\t' ? '\t' : 0);
+        at = read_field(at + is_quoted, columns->at[i], is_quoted, records, line);
+        at = next_field(is_quoted ? close_quote(at, line) : at, line);
     }
     if (columns->is_guessed && !ends_field(at))
         return refuse(line, at, "it has more fields than the first record; --columns names them");
-    add_record(line, record.kind, record.address, record.bytes);
-    return skip_ignored(at, line);
+    add_record(line, records->kind, records->address, records->bytes);
+    if (UNLIKELY(records[1].kind == STEP_WRITE))
+        add_record(line, STEP_WRITE, records[1].address, SIZE_UNKNOWN);
+    return LIKELY(*at == '\n') ? at : skip_ignored(at, line);
+}
+
+static bool has_digit(const uint8_t *at)
+{
+    while (!ends_line(*at) && !is_decimal(*at))
+        at++;
+    return !ends_line(*at);
+}
+
+/* Returns whether the line is a record with it. */
+static bool try_separator(const uint8_t *at, uint8_t separator, struct text_line *line)
+{
+    line->columns.separator = separator;
+    line->columns.separator_count = separators_count(line->input->at, separator);
+    clear_line(line);
+    columns_read(at, line);
+    const bool is_record = !line->fault;
+    clear_line(line);
+    return is_record;
 }
 
 bool columns_begin(const uint8_t *at, struct text_line *line)
 {
-    static const uint8_t separators[] = ",;|\t";
-    uint32_t counts[sizeof separators] = {0};
-    bool has_digit = false;
-    for (; !ends_line(*at); at++) {
-        has_digit |= is_decimal(*at);
-        for (size_t i = 0; separators[i]; i++)
-            counts[i] += *at == separators[i];
-    }
-    size_t most = 0;
-    for (size_t i = 1; separators[i]; i++)
-        most = counts[i] > counts[most] ? i : most;
-    struct columns *columns = &line->columns;
-    const bool needs_one =
-        !columns->is_guessed && memchr(columns->at, COLUMN_PASSED, columns->count);
-    columns->separator =
-        needs_one && counts[most] && counts[most] + 1 >= columns->count ? separators[most] : 0;
-    return has_digit;
+    uint8_t list[SEPARATORS_MAX] = {0};
+    const size_t count = separators_list(line->input->at, &line->columns, list);
+    size_t tried = 0;
+    while (tried < count && !try_separator(at, list[tried], line))
+        tried++;
+    if (tried == count)
+        try_separator(at, list[0], line);
+    if (!has_digit(at))
+        line->columns.heading_count = line->columns.separator_count;
+    return has_digit(at);
 }
 
 /* A third field is a size to extended din and to Lackey, unless it follows l or s without a comma.
@@ -184,10 +296,10 @@ bool columns_begin(const uint8_t *at, struct text_line *line)
 static bool claims(const uint8_t *at, struct text_line *line)
 {
     static const struct columns orders[] = {
-        {{COLUMN_OP, COLUMN_ADDRESS}, 2, true, 0},
-        {{COLUMN_ADDRESS, COLUMN_OP}, 2, true, 0},
-        {{COLUMN_PC, COLUMN_OP, COLUMN_ADDRESS}, 3, true, 0},
-        {{COLUMN_OP, COLUMN_ADDRESS, COLUMN_PASSED}, 3, true, 0}};
+        {{COLUMN_OP, COLUMN_ADDRESS}, 2, .is_guessed = true},
+        {{COLUMN_ADDRESS, COLUMN_OP}, 2, .is_guessed = true},
+        {{COLUMN_PC, COLUMN_OP, COLUMN_ADDRESS}, 3, .is_guessed = true},
+        {{COLUMN_OP, COLUMN_ADDRESS, COLUMN_PASSED}, 3, .is_guessed = true}};
     const uint8_t *first_end = skip_field(at + (*at == ',')),
                   *second_end = skip_field(skip_blanks(first_end));
     const bool suits[] = {*second_end != ',' || second_end == first_end, true, first_end[-1] == ':',
@@ -199,10 +311,10 @@ static bool claims(const uint8_t *at, struct text_line *line)
     for (size_t i = 0; i < LENGTH_OF(orders) && !is_known && !has_colon; i++) {
         line->columns = orders[i];
         line->fault = NULL;
-        read_line(at, line);
+        columns_read(at, line);
         is_known = suits[i] && !line->fault;
     }
-    return is_known && columns_begin(at, line);
+    return is_known && has_digit(at);
 }
 
 void columns_inspect_digits(const uint8_t *at, struct text_line *line)
@@ -230,14 +342,26 @@ const char *columns_doubt_digits(const struct text_line *line)
     return sample->decimal == sample->records &&
                    __builtin_popcountll(sample->spread) >= TOO_MANY_FOR_CHANCE
                ? "the addresses are read as hexadecimal, but the first ones have no letter; if "
-                 "they "
-                 "are decimal, name the fields, as in --columns=op,decimal-address"
+                 "they are decimal, name the fields, as in --columns=op,decimal-address, or for "
+                 "Ramulator's CPU trace --columns=-,decimal-address,writeback"
                : NULL;
+}
+
+static void inspect(const uint8_t *at, struct text_line *line)
+{
+    const struct columns *columns = &line->columns;
+    line->sample.outgrows_heading |=
+        columns->heading_count && columns->separator == ',' &&
+        separators_count(line->input->at, ',') > columns->heading_count;
+    columns_inspect_digits(at, line);
 }
 
 static const char *doubt(const struct text_line *line)
 {
+    if (line->sample.outgrows_heading)
+        return "a record has more fields than the heading, so a number or text with a comma may be "
+               "read as two; write numbers without commas, and text in double quotes";
     return line->columns.is_guessed ? columns_doubt_digits(line) : NULL;
 }
 
-const struct text_format format_columns = {claims, read_line, columns_inspect_digits, doubt};
+const struct text_format format_columns = {claims, columns_read, inspect, doubt, NULL};

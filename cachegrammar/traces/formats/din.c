@@ -79,9 +79,11 @@ static inline const uint8_t *read_lackey_size(const uint8_t *at, uint64_t *bytes
     return ends_field(at) ? at : refuse(line, at, "only a comment may follow a Lackey record");
 }
 
-/* Valgrind's are "==123==", "--123--" and "**123**", with or without a time stamp. */
-bool lackey_passes_over(const uint8_t *at)
+/* Valgrind's are "==123==", "--123--" and "**123**", with or without a time stamp. The others are
+ * those of --trace-superblocks. */
+static bool is_lackeys_remark(const uint8_t *at, struct text_line *line)
 {
+    (void)line;
     return ((*at == '=' || *at == '-' || *at == '*') && at[1] == *at && is_decimal(at[2])) ||
            ((at[0] | 0x20) == 's' && (at[1] | 0x20) == 'b' && classes[at[2]] == BLANK &&
             is_decimal(*skip_blanks(at + 2)));
@@ -93,8 +95,9 @@ ALWAYS_INLINE const uint8_t *read_line(enum dialect dialect, const uint8_t *at,
     const unsigned label = labels[dialect][*at];
     if (!label || classes[at[1]] != BLANK) {
         const uint8_t *end = skip_ignored(at, line);
-        return dialect == LACKEY && lackey_passes_over(at) ? end
-                                                           : refuse(line, at, wrong_label[dialect]);
+        return dialect == LACKEY && is_lackeys_remark(at, line)
+                   ? end
+                   : refuse(line, at, wrong_label[dialect]);
     }
     uint64_t address = 0, bytes = 0;
     at = read_address(skip_blanks(at + 2), &address, line, dialect == LACKEY);
@@ -187,6 +190,6 @@ static const char *doubt(const struct text_line *line)
     }                                                                                              \
     const struct text_format format_##name = {claims_##name, read_##name, __VA_ARGS__}
 
-DIALECT(din, DIN, inspect, doubt);
-DIALECT(xdin, XDIN, inspect, doubt);
-DIALECT(lackey, LACKEY, NULL, NULL);
+DIALECT(din, DIN, inspect, doubt, NULL);
+DIALECT(xdin, XDIN, inspect, doubt, NULL);
+DIALECT(lackey, LACKEY, NULL, NULL, is_lackeys_remark);

@@ -67,4 +67,18 @@ static const uint8_t *read_line(const uint8_t *start, struct text_line *line)
     return skip_ignored(at, line);
 }
 
-const struct text_format format_drcachesim = {.claims = claims, .read = read_line};
+/* A marker of no thread lacks the usual head. The rest is drrun's, on the same stream. */
+static bool is_remark(const uint8_t *at, struct text_line *line)
+{
+    if (after_head(at, line))
+        return false;
+    const uint8_t *rest = at;
+    while (*rest >= ' ' && *rest != '<')
+        rest++;
+    return begins_with_any(rest, "<marker: |<thread ") ||
+           begins_with_any(at, "[drmemtrace]|[analyzer]|[scheduler]|<Application |"
+                               "---- <application |==========");
+}
+
+const struct text_format format_drcachesim = {
+    .claims = claims, .read = read_line, .is_remark = is_remark};

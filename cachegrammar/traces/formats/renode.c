@@ -66,4 +66,14 @@ static const char *doubt(const struct text_line *line)
                               "they are reads of data, give --columns=address";
 }
 
-const struct text_format format_renode = {.claims = claims, .read = read_line, .doubt = doubt};
+static bool is_remark(const uint8_t *at, struct text_line *line)
+{
+    if (!after_text(at, "Couldn't disassemble opcode"))
+        return false;
+    line->notice = "Renode could not disassemble some code, and left the rest of each such block "
+                   "out of the trace";
+    return true;
+}
+
+const struct text_format format_renode = {
+    .claims = claims, .read = read_line, .doubt = doubt, .is_remark = is_remark};

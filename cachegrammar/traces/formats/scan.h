@@ -150,6 +150,18 @@ ALWAYS_INLINE const uint8_t *after_word(const uint8_t *at, const char *text)
     return at ? after_text(skip_blanks(at), text) : NULL;
 }
 
+/* Whether the text begins with one of "a|b|c". */
+static inline bool begins_with_any(const uint8_t *at, const char *texts)
+{
+    for (size_t length;; texts += length + 1) {
+        length = length_before(texts, "|");
+        if (!__builtin_strncmp((const char *)at, texts, length))
+            return true;
+        if (!texts[length])
+            return false;
+    }
+}
+
 static inline const uint8_t *after_decimal(const uint8_t *at, uint64_t *number,
                                            struct text_line *line)
 {

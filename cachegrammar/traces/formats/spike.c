@@ -11,13 +11,13 @@ struct instruction {
     bool is_commit, is_64_bit;
 };
 
-static const uint8_t *after_core(const uint8_t *at, struct text_line *line)
+ALWAYS_INLINE const uint8_t *after_core(const uint8_t *at, struct text_line *line)
 {
     return after_text(after_decimal(after_text(at, "core"), &line->thread, line), ":");
 }
 
-static const uint8_t *after_instruction(const uint8_t *at, struct instruction *instruction,
-                                        struct text_line *line)
+ALWAYS_INLINE const uint8_t *after_instruction(const uint8_t *at, struct instruction *instruction,
+                                               struct text_line *line)
 {
     at = skip_blanks(at);
     instruction->is_commit = is_decimal(at[0]) && classes[at[1]] == BLANK;
@@ -27,9 +27,17 @@ static const uint8_t *after_instruction(const uint8_t *at, struct instruction *i
     return after_text(after_0x(after_word(at, "("), &instruction->bits, line), ")");
 }
 
+/* Of the interactive mode. A record may follow on the same line. */
+static const uint8_t *skip_prompt(const uint8_t *at)
+{
+    const uint8_t *rest = after_text(at, "(spike)");
+    return rest ? skip_blanks(rest) : at;
+}
+
 static bool claims(const uint8_t *at, struct text_line *line)
 {
     struct instruction instruction;
+    at = skip_prompt(at);
     return after_core(at, line) ||
            (after_instruction(at, &instruction, line) && instruction.is_commit);
 }
@@ -72,10 +80,26 @@ static const uint8_t *read_accesses(const uint8_t *at, const struct instruction 
             return refuse(line, field, "the address is not hexadecimal");
         const uint8_t *value = after_word(at, "0x");
         at = value ? skip_hex(value) : at;
+        /* Release 1.1.0 writes a byte below 16 with one digit. */
         add_record(line, value ? STEP_WRITE : STEP_READ, address,
-                   value ? (uint64_t)(at - value) / 2 : load_bytes(instruction));
+                   value ? (uint64_t)(at - value + 1) / 2 : load_bytes(instruction));
     }
     return at;
+}
+
+/* `rest` is null, or follows "core N:". Such a line tells of a trap, a symbol or a repeat. */
+static const uint8_t *read_other(const uint8_t *start, const uint8_t *rest, struct text_line *line)
+{
+    if (skip_prompt(start) != start && after_core(skip_prompt(start), line))
+        return format_spike.read(skip_prompt(start), line);
+    if (after_word(rest, "Executed") && line->awaits_commit)
+        line->notice = "an instruction that repeats itself is counted once, as Spike's -l gives it "
+                       "once; --log-commits gives each time";
+    if (rest && !is_decimal(*skip_blanks(rest)))
+        return skip_ignored(start, line);
+    return refuse(line, start,
+                  "a record of Spike is core N: MODE 0xPC (0xOPCODE) (its --log=FILE keeps a "
+                  "program's own output out of the trace)");
 }
 
 static const uint8_t *read_line(const uint8_t *start, struct text_line *line)
@@ -84,13 +108,8 @@ static const uint8_t *read_line(const uint8_t *start, struct text_line *line)
     const uint8_t *rest = after_core(start, line);
     const uint8_t *at = after_instruction(rest ? rest : start, &instruction, line);
     line->has_thread = rest != NULL;
-    /* Traps, symbols and warnings. */
-    if (!at && (rest ? !is_decimal(*skip_blanks(rest)) : after_text(start, "warning:") != NULL))
-        return skip_ignored(start, line);
     if (!at)
-        return refuse(line, start,
-                      "a record of Spike is core N: MODE 0xPC (0xOPCODE) (its --log=FILE keeps a "
-                      "program's own output out of the trace)");
+        return read_other(start, rest, line);
     if (!instruction.is_commit || !line->awaits_commit || line->pc != instruction.pc)
         add_record(line, STEP_FETCH, instruction.pc, (instruction.bits & 3) == 3 ? 4 : 2);
     line->awaits_commit = !instruction.is_commit;
@@ -98,4 +117,17 @@ static const uint8_t *read_line(const uint8_t *start, struct text_line *line)
     return skip_ignored(instruction.is_commit ? read_accesses(at, &instruction, line) : at, line);
 }
 
-const struct text_format format_spike = {.claims = claims, .read = read_line};
+/* The log shares standard error with Spike's messages, its caches' and the histogram of -g. */
+static bool is_remark(const uint8_t *at, struct text_line *line)
+{
+    const uint8_t *count = skip_hex(at), *end = after_decimal(count, &(uint64_t){0}, line);
+    line->has_histogram |= after_text(at, "PC Histogram size:") != NULL;
+    return (line->has_histogram && (*at == 'P' || (end && ends_line(*end)))) ||
+           after_word(after_decimal(after_text(at, "to the "), &(uint64_t){0}, line), "KiB page") ||
+           (skip_prompt(at) != at && !after_text(skip_prompt(at), "core")) ||
+           begins_with_any(at, "warning:|Warning: the memory|*** FAILED ***|I$ |D$ |L2$ |"
+                               "Access exception occurred|Memory address 0x");
+}
+
+const struct text_format format_spike = {
+    .claims = claims, .read = read_line, .is_remark = is_remark};

@@ -67,6 +67,12 @@ Test(trace_mutation, other_tools_text)
     FUZZ(trace_of_bytes, "core 0: 3 0x10 (0x6108) mem 0x20\ncore 1: 3 0x14 (0x23) mem 0x20 0x01\n");
     FUZZ(trace_of_bytes, "0x5A4: 0x480A\nMemoryRead with address 0x5D0\n0x5A6\n");
     FUZZ(trace_of_bytes, "1 1: W0.T7 ifetch 1 byte(s) @ 0x40\n2: T8 write 16 byte(s) @ 0x7f\n");
+    FUZZ(trace_of_bytes,
+         "0, 0x8, 0x1, \"\", load, 0x41, 0x8, 0x1, \"\"2, 0x4, 0x1, \"\"\n\n\nqemu: x\n");
+    FUZZ(trace_of_bytes, "9 4096\n0 8192 4096\n3 640\n");
+    FUZZ(trace_of_bytes, "1 clk cpu0 IT (1) 8000:8000 4801 T\n1 clk MR4 (8:1) 20:1020_NS 0\n");
+    FUZZ(trace_of_bytes, "2ns ES (10:b510) T\nST 00000020 ........ ##...... 00000000 ......00\n"
+                         "00000010 ........ ........ ........ 00...... S:10\n");
 }
 
 Test(trace_mutation, compressed_text)
