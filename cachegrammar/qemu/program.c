@@ -1,7 +1,7 @@
 #include "qemu/program.h"
 
-#include "base/patterns.h"
 #include "qemu/channel.h"
+#include "symbols/overlays.h"
 
 #include <string.h>
 
@@ -57,14 +57,26 @@ static enum instruction_set set_of(const struct program *program, const struct c
     }
 }
 
-static bool is_toggled(struct program *program, const char *function)
+static bool is_toggled(struct program *program, uint64_t address)
 {
     bool matches = false;
     ARRAY_RESERVE(program->has_matched, program->toggles.values.count);
     for (size_t i = 0; i < program->toggles.values.count; i++)
-        if (pattern_matches_function(program->toggles.values.at[i], function))
+        if (atlas_entry_matches(&program->weaver->atlas, address, program->toggles.values.at[i]))
             matches = program->has_matched.at[i] = true;
     return matches;
+}
+
+/* Each word has an instruction's size, and below that its bytes. */
+static void recognize_overlay(const struct loaded_image *loaded, uint64_t address,
+                              const uint64_t *words, uint32_t count)
+{
+    uint8_t code[CODE_MAX_INSTRUCTIONS * sizeof(uint32_t)];
+    size_t bytes = 0;
+    for (uint32_t i = 0; i < count; i++)
+        for (size_t byte = 0; byte < smaller64(words[i] >> 32, sizeof(uint32_t)); byte++)
+            code[bytes++] = (uint8_t)(words[i] >> 8 * byte);
+    overlays_recognize(loaded->image, address - loaded->offset, code, bytes);
 }
 
 void program_add_code(struct program *program, const uint64_t *words, uint32_t count,
@@ -77,12 +89,14 @@ void program_add_code(struct program *program, const uint64_t *words, uint32_t c
     struct code code = {at, count - 1, .counts_alone = counts_alone};
     const bool is_32_bit = program->main && image_is_32_bit(program->main);
     uint64_t address = is_32_bit ? (uint32_t)*words : *words;
+    const struct loaded_image *loaded = atlas_image(atlas, address);
+    if (loaded && image_overlay(loaded->image, address - loaded->offset))
+        recognize_overlay(loaded, address, words + 1, code.count);
     for (uint32_t i = 0; i < code.count; address += at[i++].bytes) {
         const uint16_t bytes = (uint16_t)(words[1 + i] >> 32);
         at[i] = (struct instruction){address, (uint32_t)words[1 + i], atlas_locate(atlas, address),
                                      bytes ? bytes : 1};
     }
-    const struct loaded_image *loaded = atlas_image(atlas, at->address);
     code.is_in_image = loaded != NULL;
     code.set = set_of(program, &code, loaded);
     if (code.set == SET_THUMB) /* QEMU 7.2 adds the last halfword of a page to it */
@@ -95,9 +109,7 @@ void program_add_code(struct program *program, const uint64_t *words, uint32_t c
     code.arrival =
         (struct arrival){at->address, catalog_location(atlas->catalog, at->location).function,
                          at->location, .begins_function = atlas_function_at(atlas, at->address)};
-    code.arrival.is_toggled =
-        code.arrival.begins_function &&
-        is_toggled(program, catalog_name(atlas->catalog, code.arrival.function));
+    code.arrival.is_toggled = is_toggled(program, at->address);
     if (!program->codes.count)
         *ARRAY_PUSH(program->codes) = (struct code){0};
     *ARRAY_PUSH(program->codes) = code;

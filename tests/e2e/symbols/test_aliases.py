@@ -20,7 +20,7 @@ def program(compile_program, runner):
     return compile_program("aliased.c", *flags, "-fuse-ld=lld")
 
 
-@pytest.mark.parametrize("runner", RUNNERS[:1])
+@pytest.mark.parametrize("runner", RUNNERS)
 @pytest.mark.parametrize("name, reads", [("by_rows", 1000), ("by_columns", 1000),
                                          ("read_hidden", 70), ("read_secret", 70)])
 def test_each_name_toggles(product, program, runner, name, reads):

@@ -60,6 +60,9 @@ def test_labels_and_symbols_without_a_size(product):
             for name in ("sine", "cosine", "squares", "sizeless")} == {
         "sine": (10, 128), "cosine": (20, 256), "squares": (30, 192), "sizeless": (5, 32)}
     assert not {"_reserved", "last"} & rows.keys()
+    for name, words in ("typed", 10), ("at_the_entry", 10), ("local", 35):
+        emulate(product, f"--toggle-collect={name}")
+        assert sum(column(product, "reads", "--stream=D").values()) == words
 
 
 @pytest.mark.parametrize("name", ["bfd", "lld"])
@@ -90,6 +93,16 @@ def test_code_at_0_keeps_its_own_lines(product, name):
                     input="".join(f"i {address} 2\n" for address in addresses))
     assert column(product, "reads", "--stream=I", "--cache=32K,8,64", by="line") == {
         line: expected.count(line) for line in expected}
+
+
+def test_overlays_are_told_apart_by_their_code(product):
+    link(product, "overlays")
+    assert "has overlays" in emulate(product)
+    writes = column(product, "writes", "--stream=D")
+    assert (writes["encode"], writes["decode"]) == (200, 1800)
+    for name, count in ("encode", 200), ("decode", 1800):
+        emulate(product, f"--toggle-collect={name}")
+        assert column(product, "writes", "--stream=D") == {name: count}
 
 
 CUBE = """_estack = 0x20004000; _Min_Heap_Size = 0x2000; _Min_Stack_Size = 0xe00;
