@@ -7,7 +7,8 @@
 
 #include "base/words.h"
 #include "front/events.h"
-#include "traces/input.h"
+
+struct input;
 
 enum line_kind {
     /* Those of enum step_kind come first. */

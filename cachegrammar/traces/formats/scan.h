@@ -3,6 +3,7 @@
 #define CACHEGRAMMAR_TRACES_FORMATS_SCAN_H
 
 #include "traces/formats/format.h"
+#include "traces/input.h"
 
 /* What a byte is. A hexadecimal digit is its value plus one, so that the table's zeros are OTHER.
  */
