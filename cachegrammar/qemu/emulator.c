@@ -57,6 +57,17 @@ static void require_plugins(const char *emulator, const struct image *image)
     free(help);
 }
 
+/* QEMU's own choice has SVE, and from 8.2 on MOPS, whose accesses it does not report. MOPS cannot
+ * be switched off. */
+static const char *usual_aarch64(const char *emulator, const struct image *image)
+{
+    char *answer = ask(emulator, "-version", image);
+    const char *version = strstr(answer, "version ");
+    const bool lacks_mops = version && strverscmp(version, "version 8.1.50") < 0;
+    free(answer);
+    return lacks_mops ? "max,sve=off,sme=off" : "cortex-a76";
+}
+
 static bool is_cortex_m_board(const char *description)
 {
     return strstr(description, "Cortex-M") != NULL;
@@ -188,9 +199,8 @@ const char *const *emulator_command(const struct emulation *emulation)
     require_plugins(command.values.at[0], image);
     if (is_user) {
         add_libraries(image);
-        /* QEMU's own choice has SVE and MOPS, whose accesses it does not report. */
         if (image->header.e_machine == EM_AARCH64 && !getenv("QEMU_CPU"))
-            ADD("-cpu", USUAL_AARCH64);
+            ADD("-cpu", usual_aarch64(command.values.at[0], image));
     } else {
         require_machine(command.values.at[0], emulation);
         add_system_words(emulation);

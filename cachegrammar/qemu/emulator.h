@@ -8,7 +8,6 @@
 #include "symbols/image.h"
 
 #define MACHINE_USER "user"
-#define USUAL_AARCH64 "cortex-a76" /* for Linux programs */
 
 struct emulation {
     const struct image *image;

@@ -129,7 +129,7 @@ static void explain_signal(int signal)
         warn_of_open_handler(run.profiling.guest, request->catalog);
     } else if (signal == SIGILL && request->image &&
                request->image->header.e_machine == EM_AARCH64) {
-        warning("the program may be built for a later processor; the default is " USUAL_AARCH64);
+        warning("the program may be built for SVE, or for a later processor than the default");
         note("--qemu-arg=-cpu --qemu-arg=max gives it all instructions.");
     }
 }

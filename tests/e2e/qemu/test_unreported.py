@@ -4,6 +4,8 @@ import signal
 
 import pytest
 
+from support import run
+
 pytestmark = pytest.mark.platforms
 
 MAX = ["--qemu-arg=-cpu", "--qemu-arg=max"]
@@ -51,3 +53,13 @@ def test_sve_and_mops_under_the_newest(product, profile, newest_qemu):
     product.environment["PATH"] = f"{newest_qemu}:{product.environment['PATH']}"
     assert profile("virt", *MAX, newer="sve") == "" and counts(product, "sve") == (2, 0, 0)
     assert f"{WARNING} MOPS, as in mops" in profile("virt", *MAX, newer="mops")
+
+
+def test_the_default_processor_has_the_other_later_instructions(product):
+    """`ldapur` came with Armv8.4."""
+    (product.directory / "later.s").write_text(
+        ".globl _start\n_start: ldapur x0, [sp]; mov x8, #93; svc #0\n")
+    run("aarch64-linux-gnu-gcc", "-march=armv8.4-a", "-static", "-nostdlib", "later.s", "-o",
+        "later", cwd=product.directory)
+    product.command("run", "--qemu=user", "-q", "-o", "profile", "./later", "a", "b", status=3)
+    assert product.report("profile", "--stream=D")[0]["reads"] == 1
