@@ -61,7 +61,7 @@ class Firmware:
 
     def run(self, image, *options):
         self.product.command("run", "--qemu=mps2-an500", "--max-instructions=50000000", "-q", "-o",
-                             "profile", "--policy=lru", *CACHES, *options, image)
+                             "profile", "--policy=lru", *CACHES, *options, image, timeout=60)
         assert self.product.json("report", "profile")["properties"]["ending"] == "exit status 0"
 
     def place(self, *memories):
@@ -147,6 +147,12 @@ def test_namesakes_from_files_of_one_name_are_not_chosen(product):
                                                        "b/util.o": ("util.c",)})
     assert "tally" not in firmware.check("--dtcm=5K")
     assert "no section that a linker script could name" in firmware.place("--dtcm=5K").stderr
+
+
+def test_a_toggled_function_has_its_call(product):
+    Firmware(product, "deep", counting=["--toggle-collect=region", "--call-graph=yes"])
+    [row] = product.report("profile", "--inclusive", "--stream=I", "--function=region")
+    assert row["calls"] == 1
 
 
 def test_the_stack_has_room_for_what_was_not_counted(product):
