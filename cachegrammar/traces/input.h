@@ -21,6 +21,7 @@ struct input_codec {
 struct input {
     uint8_t *at, *end; /* not yet taken; one byte after `end` may be written to, and a word read */
     bool ended;        /* nothing will be added to them */
+    bool was_packed;
     /* Empty, or why the input ended early. The bytes before the fault are still delivered. */
     char error[INPUT_ERROR_BYTES];
 

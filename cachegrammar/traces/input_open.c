@@ -63,6 +63,7 @@ struct input *input_open(const char *path)
         outer = outer != input ? outer : input_ungzip(input);
         input = outer != input ? outer : input_unarchive(input);
     }
+    input->was_packed = input->inner != NULL;
     return input;
 }
 

@@ -69,6 +69,9 @@ static bool fetch_lines(struct text_reader *reader)
         if (input->ended && have && !input->error[0] && !ends_line(input->end[-1])) {
             *input->end++ = '\n';
             have++;
+            if (input->was_packed) /* the only sign of a cut exactly between two streams */
+                *ARRAY_PUSH(reader->source.warnings) = format_text(
+                    "%s", "the packed text ends within a line, so the file may be cut short");
         }
         for (size_t length = have; length > searched; length--)
             if (ends_line(input->at[length - 1])) {

@@ -177,6 +177,8 @@ def test_a_cut_in_a_later_stream_is_told(product, variant):
     first, second = VARIANTS[variant]("0 10\n"), VARIANTS[variant]("1 20\n")
     for length in *range(1, 16), len(second) - 1:
         assert "data is cut short" in convert(product, first + second[:length], status=1)[1], length
+    assert "may be cut short" in convert(product, first + VARIANTS[variant]("1 2"))[1]
+    assert convert(product, first + second)[1] == ""
     assert "data is" in convert(product, first + bytes(4) + b"0 30\n" * 9, status=1)[1]
 
 
