@@ -18,7 +18,8 @@ struct watcher {
     struct call wrapper, allocator;
     enum role role;
     UWord arguments[4];
-    uint32_t variable; /* of the outermost call; 0 if it allocates nothing */
+    struct heap_origin origin; /* of the outermost call, with the type of the innermost */
+    uint32_t wrappers_type;
 };
 
 static struct {
@@ -107,11 +108,15 @@ static void on_entry(UWord role)
     if (is_within(watcher->allocator, call) ||
         is_loaders_mapping((enum role)role, call.return_address))
         return;
+    const struct heap_origin origin = role == ROLE_FREE
+                                          ? (struct heap_origin){0}
+                                          : heap_names_origin(heap.running, call.return_address);
     if (!is_within(watcher->wrapper, call)) {
         watcher->wrapper = role == ROLE_WRAPPER ? call : (struct call){0};
-        watcher->variable =
-            role == ROLE_FREE ? 0 : heap_names_variable(heap.running, call.return_address);
+        watcher->origin = origin;
+        watcher->wrappers_type = origin.type;
     }
+    watcher->origin.type = origin.type ? origin.type : watcher->wrappers_type;
     watcher->allocator = role == ROLE_WRAPPER ? (struct call){0} : call;
     watcher->role = (enum role)role;
     for (unsigned i = 0; role != ROLE_WRAPPER && i < LENGTH_OF(watcher->arguments); i++)
@@ -158,7 +163,7 @@ static void finish(const struct watcher *watcher)
     if (role_resizes(watcher->role) && (block || !bytes))
         release(watcher->arguments[0]);
     if (bytes && block && block != (Addr)-1)
-        places_own(watcher->variable, block, bytes);
+        places_own(heap_names_variable(watcher->origin), block, bytes);
 }
 
 static bool returns_now(struct call call)

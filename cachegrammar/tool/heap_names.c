@@ -189,8 +189,9 @@ static uint32_t add_variable(const struct caller *caller, uint32_t type)
         (struct variable){name, type, caller->object, caller->file, .kind = VARIABLE_HEAP});
 }
 
-static uint32_t variable_of(uint32_t caller, uint32_t type)
+uint32_t heap_names_variable(struct heap_origin origin)
 {
+    const uint32_t caller = origin.caller, type = origin.type;
     struct index_search search =
         index_search(&known.by_caller_and_type, index_hash((uint64_t)caller << 32 | type));
     for (uint32_t id; (id = index_next(&known.by_caller_and_type, &search));)
@@ -239,7 +240,7 @@ static void unwind(struct search *search, ThreadId thread, Addr call, uint32_t f
     known.callers.at[first].depth = search->depth + !has_ended(search);
 }
 
-uint32_t heap_names_variable(ThreadId thread, Addr return_address)
+struct heap_origin heap_names_origin(ThreadId thread, Addr return_address)
 {
     const Addr call = (return_address & ~(Addr)THUMB_BIT) - 1;
     const uint32_t first = caller_at(call);
@@ -247,7 +248,7 @@ uint32_t heap_names_variable(ThreadId thread, Addr return_address)
     consider(&search, first);
     if (!has_ended(&search))
         unwind(&search, thread, call, first);
-    return variable_of(search.best, search.type);
+    return (struct heap_origin){search.best, search.type};
 }
 
 void heap_names_unmap(Addr first, SizeT bytes)

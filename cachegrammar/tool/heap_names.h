@@ -5,8 +5,15 @@
 
 #include "tool/valgrind_api.h"
 
-/* The variable for what a call allocates. The thread must be at the callee's first instruction. */
-uint32_t heap_names_variable(ThreadId thread, Addr return_address);
+struct heap_origin {
+    uint32_t caller;
+    uint32_t type; /* a name; 0 if unknown */
+};
+
+/* Of a call. The thread must be at the callee's first instruction. */
+struct heap_origin heap_names_origin(ThreadId thread, Addr return_address);
+
+uint32_t heap_names_variable(struct heap_origin origin);
 
 void heap_names_unmap(Addr first, SizeT bytes);
 

@@ -8,7 +8,7 @@ import pytest
 from support import PROGRAMS, run
 from tool_support import D1
 from variable_support import (LIBRARY_BLOCKS, assert_library_blocks, assert_owners, block,
-                              written_blocks)
+                              line_of, written_blocks)
 
 ON = "--variables=yes"
 
@@ -48,6 +48,14 @@ def test_text_shows_each_type_and_a_name_chooses_one(product, compile_program):
 def test_an_inlined_wrapper_that_is_not_named_owns_its_blocks(product, compile_program):
     found = written_blocks(product, product.profile(ON, compile_program(LIBRARY_BLOCKS, "-O2")))
     assert found[block("shop::take", "wrapper", LIBRARY_BLOCKS)] == (108, 24)
+
+
+@pytest.mark.parametrize("level", ["-O0", "-O2"])
+def test_types_stay_apart_within_a_wrapper(product, compile_program, level):
+    found = written_blocks(product, product.profile(ON, "--alloc-fn=shop::Stock::*",
+                                                    compile_program(LIBRARY_BLOCKS, level)))
+    name = f"main ({LIBRARY_BLOCKS}:{line_of(LIBRARY_BLOCKS, 'shop::Stock stock')})"
+    assert (found[name], found[f"{name} <double>"]) == ((109, 400), (110, 480))
 
 
 def test_a_wrapper_that_matches_nothing_gets_a_warning(product, compile_program):
