@@ -361,7 +361,10 @@ static const char *doubt(const struct text_line *line)
     if (line->sample.outgrows_heading)
         return "a record has more fields than the heading, so a number or text with a comma may be "
                "read as two; write numbers without commas, and text in double quotes";
-    return line->columns.is_guessed ? columns_doubt_digits(line) : NULL;
+    for (size_t i = 0; i < line->columns.count; i++)
+        if (line->columns.at[i] == COLUMN_ADDRESS)
+            return columns_doubt_digits(line);
+    return NULL;
 }
 
 const struct text_format format_columns = {claims, columns_read, inspect, doubt, NULL};

@@ -301,3 +301,9 @@ def test_lines_of_one_byte_at_the_end_of_memory(product):
     assert rows[0]["read_misses"] == 2
     assert "below 2^64" in product.command("simulate", "-", cache, input="r ffffffffffffffff 1\n",
                                            status=1).stderr
+
+
+def test_named_addresses_without_a_letter_are_doubted(product):
+    text = joined([f"{i},read,{536870912 + 64 * i}" for i in range(99)]).encode()
+    assert "no letter" in convert(product, text, "--columns=-,op,address")[1]
+    assert convert(product, text, "--columns=-,op,decimal-address")[1] == ""
