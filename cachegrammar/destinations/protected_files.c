@@ -90,6 +90,14 @@ static bool begins_with(const char *head, const char *magic)
     return !__builtin_memcmp(head, magic, text_length(magic));
 }
 
+static bool is_named_as_source(const char *path)
+{
+    const char *ending = "";
+    for (const char *at = path; *at; at++)
+        ending = *at == '.' ? at + 1 : ending;
+    return find_choice(ending, text_length(ending), "c|h|cc|cpp|cxx|hh|hpp|hxx|s|rs|go|ld") >= 0;
+}
+
 /* Going by the first bytes also finds interpreters, libraries and programs that are run later. */
 static const char *role_by_content(const struct protected_files *files, const char *output,
                                    struct file_status file)
@@ -101,7 +109,10 @@ static const char *role_by_content(const struct protected_files *files, const ch
     if (begins_with(head, "#!"))
         return "a script";
     const bool is_ours = begins_with(head, PROFILE_MAGIC) || begins_with(head, RECORDING_MAGIC);
-    return is_ours ? NULL : listed_role(files, PROTECT_ARGUMENT, file);
+    if (is_ours)
+        return NULL;
+    const char *role = listed_role(files, PROTECT_ARGUMENT, file);
+    return !role && *head && is_named_as_source(output) ? "a source file" : role;
 }
 
 const char *protected_files_role(const struct protected_files *files, const char *output)

@@ -87,7 +87,7 @@ static bool protect_path(struct source *source, const struct results *results, c
 {
     (void)source, (void)results;
     if (!access(path, F_OK))
-        protection_add(PROTECT_INPUT, "a source file of the profile", path);
+        protection_add(PROTECT_INPUT, "a source file", path);
     return false;
 }
 

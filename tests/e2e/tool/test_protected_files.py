@@ -111,7 +111,7 @@ def inputs(product, files):
 
 
 def test_no_subcommand_replaces_an_input(product, inputs):
-    source = "a source file of the profile"
+    source = "a source file"
     for words, role in [
             ("html out -o main.c", source), ("html out --no-source -o sub/../main.c", source),
             ("html out --source-dir=sub -o sub/main.c", source),
@@ -164,3 +164,14 @@ def test_a_descriptor_is_written_in_place_under_any_name(product, files):
         product.command("convert", "din", "--to=din", "-o", f"descriptors/{file.fileno()}",
                         pass_fds=[file.fileno()])
     assert (files / "log").read_text() == "before\n0 10\n"
+
+
+@pytest.mark.parametrize("words", ["run -o app.cpp true", "run --record=app.cpp -o out true",
+                                   "analyze t.din -o app.cpp", "simulate t.din -o app.cpp",
+                                   "convert t.din --to=xdin -o app.cpp"])
+def test_no_output_replaces_a_file_that_is_named_as_a_source(product, words):
+    (product.directory / "t.din").write_text("0 10\n")
+    (product.directory / "app.cpp").write_text("int main() {}\n")
+    result = product.command(*words.split(), status=None)
+    assert result.returncode and "a source file" in result.stderr
+    assert (product.directory / "app.cpp").read_text() == "int main() {}\n"
