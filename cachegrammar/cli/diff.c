@@ -140,6 +140,28 @@ static void require_matches(const struct comparison *comparison)
              selection->filter.function ? "; was the function renamed or inlined?" : "");
 }
 
+/* An inlined copy has its function's name without the scopes, so "codec::decode" misses it. */
+static void check_inlined_copies(const struct comparison *comparison, bool judging)
+{
+    struct selection plain = comparison->selection;
+    const char *pattern = plain.filter.function ? plain.filter.function : "";
+    char *scoped = format_text("%.*s", (int)strcspn(pattern, "("), pattern);
+    const char *colon = strrchr(scoped, ':');
+    plain.filter.function = colon ? colon + 1 : "";
+    bool has_copies[SIDES] = {false};
+    for (int side = 0; colon && side < SIDES; side++) {
+        const struct results *results = comparison->results[side];
+        has_copies[side] =
+            results_property(results, "inlined", NULL) && selection_matches(&plain, results);
+        if (has_copies[side] && !strchr(colon, '*'))
+            warning("--function=%s leaves out the inlined copies in %s; --function='*%s' has them",
+                    pattern, results->path, plain.filter.function);
+    }
+    if (judging && has_copies[OLD] != has_copies[NEW])
+        fail("--threshold cannot judge a function that was inlined in only one profile");
+    free(scoped);
+}
+
 static void load(struct comparison *comparison, const struct command_line *line, bool judging)
 {
     for (int side = 0; side < SIDES; side++) {
@@ -160,6 +182,7 @@ static void load(struct comparison *comparison, const struct command_line *line,
     comparable_check(comparison->results[OLD], comparison->results[NEW],
                      judging ? &comparison->selection.filter : NULL);
     require_matches(comparison);
+    check_inlined_copies(comparison, judging);
     pair_references(comparison);
 }
 

@@ -123,3 +123,21 @@ def test_the_compilers_files_do_not_stand_in_for_the_projects(product, compile_p
     product.command("diff", old, moved, "--charge-to=src/*")
     assert "only the compiler's" in product.command("diff", old, renamed, "--charge-to=src/*",
                                                     status=1).stderr
+
+
+def test_a_function_that_is_partly_inlined_on_one_side_is_not_judged(product, compile_program):
+    old, new = (product.profile("--inlined-functions=yes", "--call-graph=yes",
+                                compile_program("partly_inlined.cpp", f"-DINLINING={inlining}"))
+                for inlining in ("noinline", "always_inline"))
+    gate = ["diff", old, new, "--inclusive", "--stream=D", "--threshold=2%", "--threshold=20"]
+    assert "--function='*decode'" in product.command(*gate, "--function=codec::decode",
+                                                     status=1).stderr
+    product.command(*gate, "--function=*decode")
+    assert product.command("diff", old, old, "--threshold=0",
+                           "--function=codec::decode").stderr == ""
+
+
+def test_a_filter_that_is_given_twice_gets_a_warning(product, compile_program):
+    profile = product.profile(compile_program("partly_inlined.cpp"))
+    assert "main replaces codec::decode" in product.command(
+        "diff", profile, profile, "--function=codec::decode", "--function=main").stderr
