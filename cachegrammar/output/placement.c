@@ -77,8 +77,13 @@ void placement_warn_of_obstacles(const struct placement *placement, const struct
     for (size_t i = 0; i < placement->kept.count; i++) {
         const struct kept_row *row = &placement->kept.at[i];
         char *label = variable_label(catalog, row->variable);
-        warning("%s has %s misses, but stays: it %s", label, units_count(row->misses).text,
-                placement->inputs->at[row->variable].obstacle);
+        const char *obstacle = placement->inputs->at[row->variable].obstacle;
+        if (obstacle)
+            warning("%s has %s misses, but stays: it %s", label, units_count(row->misses).text,
+                    obstacle);
+        else
+            warning("%s has %s misses, but its %s bytes do not fit", label,
+                    units_count(row->misses).text, units_count(row->bytes).text);
         free(label);
     }
 }

@@ -86,13 +86,14 @@ static void add_candidate(struct search *search, struct candidate candidate)
         catalog_variable(trace_catalog(search->trace), candidate.variable).kind;
     for (; candidate.memory < placement->memory_count; candidate.memory++) {
         const struct fast_memory *memory = &placement->memories[candidate.memory];
-        if (!candidate.bytes || candidate.bytes > memory->bytes ||
+        if (!candidate.bytes ||
             !(kind == VARIABLE_FUNCTION ? memory->takes_code : memory->takes_data))
             continue;
-        if (!placement->inputs->at[candidate.variable].obstacle)
+        if (candidate.bytes <= memory->bytes && !placement->inputs->at[candidate.variable].obstacle)
             *ARRAY_PUSH(search->candidates) = candidate;
         else if (candidate.gain > placement->misses / MENTIONED_PART)
-            *ARRAY_PUSH(placement->kept) = (struct kept_row){candidate.variable, candidate.gain};
+            *ARRAY_PUSH(placement->kept) =
+                (struct kept_row){candidate.variable, candidate.gain, candidate.bytes};
     }
 }
 

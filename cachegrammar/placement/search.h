@@ -21,10 +21,10 @@ struct choice_row {
     uint64_t misses_left; /* with this and the rows before it moved, by replay */
 };
 
-/* What misses often, and has an obstacle. */
+/* What misses often, and has an obstacle or is too large. */
 struct kept_row {
     uint32_t variable;
-    uint64_t misses;
+    uint64_t misses, bytes;
 };
 
 struct placement {

@@ -1,5 +1,6 @@
 """Fast memory, and other addresses than the run's own."""
 
+import re
 from itertools import combinations
 
 import pytest
@@ -150,3 +151,8 @@ def test_a_layout_gives_the_targets_conflicts_and_ranges(product, recording):
                                          (PROGRAMS / "colliding.c", "not an ELF file")])
 def test_a_bad_image_is_named(product, recording, path, cause):
     assert cause in product.command("simulate", recording, f"--layout={path}", status=1).stderr
+
+
+def test_what_misses_often_and_is_too_large_gets_a_warning(product, recording):
+    said = product.command("place", recording, *CACHES, "--dtcm=1K").stderr
+    assert re.findall(r": (\w+).* its (\S+) bytes do not fit", said) == [("records", "2,048")]
