@@ -69,6 +69,9 @@ def assert_same_output(command, actual, expected, versions):
         new, old = (json.loads("\n".join(lines)) for lines in [actual, expected])
         actual, expected = (json.dumps(value, indent=0).replace(",\n", ", ").split("\n")
                             for value in [pinned_members(new, old, versions), old])
+    elif command.startswith("export"):
+        actual = [line.replace(f"cachegrammar {versions[0]}", f"cachegrammar {versions[1]}")
+                  if line.startswith("creator: ") else line for line in actual]
     for number, (new, old) in enumerate(zip_longest(actual, expected), 1):
         assert new == old, f"cachegrammar {command}: line {number}"
 
