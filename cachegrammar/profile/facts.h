@@ -7,6 +7,7 @@
 #define ENDING_SIGNAL "signal "
 #define ENDING_EXEC "exec"
 #define ENDING_LIMIT "--max-instructions"
+#define ENDING_LIMIT_IN_HANDLER ENDING_LIMIT " in a fault handler"
 
 /* Of "counted". */
 #define COUNTED_ALL "all"

@@ -69,10 +69,21 @@ static bool invents_its_name(const struct image *image)
     return !has_later_script && !find(image, "__bothinit_array_start");
 }
 
+/* A stripped image is known by the name that it would make up. */
+static bool has_picolibcs_start_up(const struct image *image)
+{
+    static const char name[] = "program-name";
+    if (image->functions.list.count)
+        return find(image, "sys_semihost_get_cmdline");
+    size_t size = 0;
+    const char *bytes = elf_rawfile(image->elf, &size);
+    return bytes && memmem(bytes, size, name, sizeof name);
+}
+
 /* It is one text, which start-up code splits at spaces. Only newlib knows quotes. */
 char *semihosting_command_line(const struct image *image, char **program)
 {
-    const bool is_picolibc = find(image, "sys_semihost_get_cmdline");
+    const bool is_picolibc = has_picolibcs_start_up(image);
     const bool is_newlib = find(image, "initialise_monitor_handles");
     char *line = format_text("%s", is_picolibc && invents_its_name(image) ? "" : *program);
     for (char *at = line; (at = strpbrk(at, " \"'"));)

@@ -39,7 +39,7 @@ void warn_of_unreported_accesses(const struct source *guest, const struct catalo
     }
 }
 
-void warn_of_open_handler(const struct source *guest, const struct catalog *catalog)
+bool warn_of_open_handler(const struct source *guest, const struct catalog *catalog)
 {
     enum {
         LONG_HANDLER = 10000 /* instructions; a limit may well fall into a shorter one */
@@ -47,7 +47,7 @@ void warn_of_open_handler(const struct source *guest, const struct catalog *cata
     struct open_handler handler;
     if (!guest_open_handler(guest, &handler) ||
         (!handler.is_for_faults && handler.instructions < LONG_HANDLER))
-        return;
+        return false;
     char *name = describe(catalog, handler.location),
          *from = describe(catalog, handler.interrupted);
     warning("the firmware %s in %s, and spent its last %s instructions in the handler, %s",
@@ -55,4 +55,5 @@ void warn_of_open_handler(const struct source *guest, const struct catalog *cata
             units_count(handler.instructions).text, name);
     free(from);
     free(name);
+    return true;
 }

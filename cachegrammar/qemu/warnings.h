@@ -6,7 +6,7 @@
 
 void warn_of_unreported_accesses(const struct source *guest, const struct catalog *catalog);
 
-/* For firmware that did not end by itself. */
-void warn_of_open_handler(const struct source *guest, const struct catalog *catalog);
+/* For firmware that did not end by itself. False if there is nothing to warn of. */
+bool warn_of_open_handler(const struct source *guest, const struct catalog *catalog);
 
 #endif

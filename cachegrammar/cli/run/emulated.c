@@ -19,6 +19,7 @@
 
 enum {
     LOST_SECONDS = 2, /* of QEMU's own time, without one instruction that counts */
+    NANOSECONDS = 1000000000,
     NAPS_BEFORE_SIGNAL = 200
 };
 
@@ -86,12 +87,32 @@ static uint64_t sum_events(const struct channel *channel)
     return sum;
 }
 
+/* Without symbols, nothing tells that the firmware reads by semihosting. It then waits for ever. */
+static void explain_waiting(void)
+{
+    static uint64_t events, moved_at;
+    static bool has_explained;
+    const struct guest_request *request = &run.profiling.request;
+    if (has_explained || !run.child.id || !request->is_system ||
+        request->image->functions.list.count)
+        return;
+    const uint64_t now = host_nanoseconds() / NANOSECONDS, sum = sum_events(run.receiver.channel);
+    if (!sum || sum != events)
+        moved_at = now;
+    events = sum;
+    has_explained = now > moved_at + LOST_SECONDS;
+    if (has_explained)
+        warning("the firmware is waiting. As it has no symbols, standard input goes to its UART; "
+                "for picolibc's stdin, give the image that is not stripped");
+}
+
 /* A processor that finds no code spins for ever, and reaches no limit. Other words for QEMU may
  * give it a boot loader. */
 static bool tend(void)
 {
     const struct guest_request *request = &run.profiling.request;
     const bool has_begun = guest_facts(run.profiling.guest).has_begun;
+    explain_waiting();
     clockid_t clock;
     struct timespec used;
     if (!run.child.id || !request->is_system || (has_begun && !request->most_instructions) ||
@@ -142,9 +163,10 @@ static const char *finish(void)
     warn_of_unreported_accesses(run.profiling.guest, run.profiling.request.catalog);
     if (facts.has_reached_limit) {
         stop_qemu();
-        if (channel->is_system)
-            warn_of_open_handler(run.profiling.guest, run.profiling.request.catalog);
-        return ENDING_LIMIT;
+        return channel->is_system &&
+                       warn_of_open_handler(run.profiling.guest, run.profiling.request.catalog)
+                   ? ENDING_LIMIT_IN_HANDLER
+                   : ENDING_LIMIT;
     }
     if (!facts.has_begun)
         refuse_run();

@@ -3,10 +3,13 @@
 import os
 import signal
 import subprocess
+import threading
 import time
 from pathlib import Path
 
 import pytest
+
+from support import run
 
 pytestmark = pytest.mark.platforms
 
@@ -66,8 +69,10 @@ def test_the_end_of_the_input_is_seen(each_qemu, build, library, file):
 
 @pytest.mark.parametrize("library", LIBRARIES)
 def test_arguments_begin_at_one(each_qemu, build, library):
-    image = build(library)
-    for words, shown in [([], ""), (["one", "t,w=o"], "[one][t,w=o]")]:
+    whole, stripped = build(library), each_qemu.directory / "stripped"
+    run("arm-none-eabi-strip", whole, "-o", stripped)
+    for image, words, shown in [(whole, [], ""), (whole, ["one", "t,w=o"], "[one][t,w=o]"),
+                                (stripped, ["one"], "[one]")]:
         name, _, rest = each_qemu.command(*RUN, image, *words).stdout.partition("]")
         assert name[1:] in (str(image), "program-name") and rest == shown
 
@@ -105,3 +110,21 @@ def test_a_limit_that_is_spent_in_the_fault_handler(each_qemu, build):
     assert "faulted in main (hosted.c:" in result.stderr
     assert f"last {fetches(each_qemu)['on_fault']:,} instructions in the handler, on_fault" in \
         result.stderr
+
+
+def test_a_run_that_ends_in_a_fault_handler_is_not_judged(product, build):
+    for scene in "jump", "fault":
+        product.command(*RUN, "-o", scene, "--max-instructions=3000", build("newlib"), scene)
+    assert "'--max-instructions' in jump, but '--max-instructions in a fault handler'" in \
+        product.command("diff", "jump", "fault", "--threshold=1000", status=1).stderr
+
+
+def test_a_stripped_image_that_waits_for_its_input_gets_a_warning(product, build):
+    run("arm-none-eabi-strip", build("picolibc"), "-o", product.directory / "stripped")
+    with start(product, "stripped", "copy", "-1") as process:
+        timer = threading.Timer(60, process.kill)
+        timer.start()
+        has_warned = any(b"the image that is not stripped" in line for line in process.stderr)
+        timer.cancel()
+        process.kill()
+    assert has_warned
