@@ -42,7 +42,8 @@ static int length_of(const char *word)
 static const struct choice_row *named_row(const struct script *script, size_t place)
 {
     const struct choice_row *row = &script->placement->rows.at[place];
-    return row->memory == script->memory && catalog_variable(script->catalog, row->variable).symbol
+    return row->memory == script->memory &&
+                   variable_symbol(catalog_variable(script->catalog, row->variable))
                ? row
                : NULL;
 }
@@ -139,7 +140,7 @@ static void print_others(const struct script *script, const char *region)
     for (size_t i = 0; i < script->placement->rows.count; i++) {
         const struct choice_row *row = &script->placement->rows.at[i];
         const struct variable variable = catalog_variable(script->catalog, row->variable);
-        if (row->memory != script->memory || variable.symbol)
+        if (row->memory != script->memory || variable_symbol(variable))
             continue;
         char *label = safe_label(script->catalog, row->variable);
         if (script->placement->inputs->at[row->variable].is_by_hand)

@@ -35,7 +35,7 @@ static struct image_symbol key_of(const struct catalog *catalog, uint32_t number
 {
     const struct variable variable = catalog_variable(catalog, number);
     return (struct image_symbol){
-        catalog_name(catalog, variable.symbol),
+        catalog_name(catalog, variable_symbol(variable)),
         .file = variable.file ? text_base_name(catalog_name(catalog, variable.file)) : ""};
 }
 
@@ -82,7 +82,8 @@ static void list_names(struct inputs *inputs, const struct catalog *catalog)
     for (uint32_t i = 1; !inputs->image && i < catalog_variable_count(catalog); i++) {
         const struct variable variable = catalog_variable(catalog, i);
         const struct image_symbol key = key_of(catalog, i);
-        if (variable.symbol && !catalog_is_alias(catalog, i) && !is_of_system(catalog, variable))
+        if (variable_symbol(variable) && !catalog_is_alias(catalog, i) &&
+            !is_of_system(catalog, variable))
             *ARRAY_PUSH(names->list) = (struct image_symbol){keep_text(inputs, key.name),
                                                              .file = keep_text(inputs, key.file)};
     }
@@ -173,10 +174,10 @@ static void keep_start_up(struct inputs *inputs, const struct catalog *catalog, 
     const uint32_t count = catalog_variable_count(catalog);
     for (uint32_t i = 1; i < count; i++) {
         const struct variable used = catalog_variable(catalog, i);
-        for (uint32_t j = 1; is_used[i] && used.symbol && j < count; j++) {
+        for (uint32_t j = 1; is_used[i] && variable_symbol(used) && j < count; j++) {
             const struct variable other = catalog_variable(catalog, j);
             if (inputs->at[j].group == inputs->at[i].group ||
-                (other.symbol == used.symbol && !other.file))
+                (variable_symbol(other) == variable_symbol(used) && !other.file))
                 inputs->at[j].obstacle = START_UP;
         }
     }
@@ -219,7 +220,7 @@ struct inputs inputs_survey(struct trace *trace, const struct layout *layout, co
     uint32_t *groups = allocate(inputs.prebuilt.texts.count + 1, sizeof *groups);
     for (uint32_t i = 1; i < count; i++) {
         inputs.at[i].group = i;
-        if (catalog_variable(catalog, i).symbol)
+        if (variable_symbol(catalog_variable(catalog, i)))
             survey_variable(&inputs, catalog, i, groups);
     }
     free(groups);
@@ -233,7 +234,7 @@ struct inputs inputs_survey(struct trace *trace, const struct layout *layout, co
     for (uint32_t i = 1; i < count; i++) {
         const struct variable variable = catalog_variable(catalog, i);
         inputs.at[i].is_by_hand =
-            !variable.symbol && !(is_first_stack(variable) && takes_stack_top);
+            !variable_symbol(variable) && !(is_first_stack(variable) && takes_stack_top);
         if (is_first_stack(variable))
             inputs.at[i].bytes = start_up.stack_bytes;
     }

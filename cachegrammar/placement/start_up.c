@@ -112,7 +112,8 @@ static void take_access(struct scan *scan, enum step_kind kind, struct address_r
         return;
     } else if (kind == STEP_WRITE) {
         take_write(scan, range);
-    } else if (kind == STEP_FETCH && ends_start_up(catalog_name(catalog, variable.symbol))) {
+    } else if (kind == STEP_FETCH &&
+               ends_start_up(catalog_name(catalog, variable_symbol(variable)))) {
         scan->has_ended = true;
         scan->is_whole = range.first == own.first; /* else the trace began later */
     } else if (kind == STEP_FETCH && begins_inlined_main(scan, owner, range.first)) {
@@ -301,7 +302,7 @@ struct start_up start_up_find(struct trace *trace, const struct layout *layout, 
     const struct catalog *catalog = trace_catalog(trace);
     for (uint32_t i = 1; i < layout->own.count; i++)
         scan.found.is_used[i] |=
-            is_usual(catalog_name(catalog, catalog_variable(catalog, i).symbol));
+            is_usual(catalog_name(catalog, variable_symbol(catalog_variable(catalog, i))));
     if (image)
         follow_calls(&scan);
     ARRAY_FREE(scan.inlined_main.ranges);

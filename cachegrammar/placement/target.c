@@ -52,7 +52,7 @@ uint64_t *target_match(struct layout *layout, const struct catalog *catalog, con
         const struct variable variable = catalog_variable(catalog, i);
         const struct layout_entry own = layout->own.at[i];
         const struct image_symbol wanted = {
-            catalog_name(catalog, variable.symbol),
+            catalog_name(catalog, variable_symbol(variable)),
             variable.file ? text_base_name(catalog_name(catalog, variable.file)) : "",
             .bytes = own.bytes};
         const struct image_symbol *found =

@@ -47,6 +47,12 @@ struct variable {
     enum variable_kind kind;
 };
 
+/* A heap variable has none, and keeps its element type in that field. */
+static inline uint32_t variable_symbol(struct variable variable)
+{
+    return variable.kind == VARIABLE_HEAP ? 0 : variable.symbol;
+}
+
 struct catalog *catalog_create(void);
 void catalog_destroy(struct catalog *catalog);
 

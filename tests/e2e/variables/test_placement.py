@@ -6,7 +6,8 @@ from itertools import combinations
 import pytest
 
 from support import PROGRAMS, run
-from variable_support import BARE, SIZES, addresses_in, by_variable, misses, plain_misses
+from variable_support import (BARE, LIBRARY_BLOCKS, SIZES, addresses_in, block, by_variable, misses,
+                              plain_misses)
 
 CACHES = ["--I1=32,1,16", "--D1=1K,1,32"]
 SCRIPT = """
@@ -156,3 +157,12 @@ def test_a_bad_image_is_named(product, recording, path, cause):
 def test_what_misses_often_and_is_too_large_gets_a_warning(product, recording):
     said = product.command("place", recording, *CACHES, "--dtcm=1K").stderr
     assert re.findall(r": (\w+).* its (\S+) bytes do not fit", said) == [("records", "2,048")]
+
+
+def test_containers_are_chosen_and_moved_by_hand(product, compile_program):
+    """Their element types are no symbols."""
+    product.profile("--variables=yes", "--toggle-collect=main", "--record=rec",
+                    compile_program(LIBRARY_BLOCKS, "-O2"))
+    fragment = product.command("place", "rec", "--D1=64,1,32", "--dtcm=1M", "--format=ld").stdout
+    assert f"By hand: {block('shop::load', 'large', LIBRARY_BLOCKS)} <char>, 3000 bytes" in fragment
+    assert ".char" not in fragment
