@@ -1,12 +1,14 @@
 #include "placement/debug_entries.h"
 
+#include "symbols/compressed.h"
+
 enum {
     MOST_DEPTH = 64 /* so that a damaged file cannot exhaust the stack */
 };
 
-void debug_units_visit(const struct image *image, debug_entry_visitor *visit, void *context)
+void debug_units_visit(struct image *image, debug_entry_visitor *visit, void *context)
 {
-    Dwarf *dwarf = dwarf_begin_elf(image->debug ? image->debug : image->elf, DWARF_C_READ, NULL);
+    Dwarf *dwarf = dwarf_begin_elf(image_dwarf_file(image), DWARF_C_READ, NULL);
     Dwarf_Die root;
     uint8_t type;
     for (Dwarf_CU *unit = NULL;

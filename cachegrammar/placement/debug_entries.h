@@ -8,7 +8,7 @@
 
 typedef void debug_entry_visitor(void *context, Dwarf_Die *entry);
 
-void debug_units_visit(const struct image *image, debug_entry_visitor *visit, void *context);
+void debug_units_visit(struct image *image, debug_entry_visitor *visit, void *context);
 
 /* Visits all that lies within the parent. */
 void debug_entries_visit(Dwarf_Die *parent, debug_entry_visitor *visit, void *context);

@@ -22,7 +22,7 @@ static void search_unit(void *inlined, Dwarf_Die *unit)
     debug_entries_visit(unit, add_if_main, inlined);
 }
 
-struct inlined_main inlined_main_find(const struct image *image)
+struct inlined_main inlined_main_find(struct image *image)
 {
     struct inlined_main inlined = {0};
     debug_units_visit(image, search_unit, &inlined);

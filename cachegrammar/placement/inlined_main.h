@@ -10,7 +10,7 @@ struct inlined_main {
 };
 
 /* Empty without debug information. */
-struct inlined_main inlined_main_find(const struct image *image);
+struct inlined_main inlined_main_find(struct image *image);
 
 bool inlined_main_holds(const struct inlined_main *inlined, uint64_t address);
 

@@ -288,7 +288,7 @@ static void follow_calls(const struct scan *scan)
 }
 
 struct start_up start_up_find(struct trace *trace, const struct layout *layout, bool is_firmware,
-                              const struct image *image, const struct image_symbol *const *symbols)
+                              struct image *image, const struct image_symbol *const *symbols)
 {
     struct scan scan = {.trace = trace,
                         layout,

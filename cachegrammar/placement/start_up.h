@@ -13,6 +13,6 @@ struct start_up {
 /* Reads the trace once more if it is of firmware. The image may be null. `symbols` has each
  * variable's symbol in it, or null. */
 struct start_up start_up_find(struct trace *trace, const struct layout *layout, bool is_firmware,
-                              const struct image *image, const struct image_symbol *const *symbols);
+                              struct image *image, const struct image_symbol *const *symbols);
 
 #endif

@@ -2,16 +2,10 @@
 #ifndef CACHEGRAMMAR_SYMBOLS_COMPRESSED_H
 #define CACHEGRAMMAR_SYMBOLS_COMPRESSED_H
 
-#include "base/array.h"
+#include "symbols/image.h"
 
-#include <gelf.h>
-
-typedef ARRAY(void *) section_buffers;
-
-/* It warns of a section that is damaged. */
-section_buffers compressed_expand(Elf *elf, const char *path);
-
-/* The debug sections must not be read after this. */
-void compressed_free(section_buffers buffers);
+/* The image's own file, or its debug file if only that has lines. The first call decompresses it,
+ * and warns of a section that is damaged. */
+Elf *image_dwarf_file(struct image *image);
 
 #endif

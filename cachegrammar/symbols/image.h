@@ -45,7 +45,9 @@ struct image {
     struct image_symbols all;     /* in no order, and as the file has them */
     ARRAY(struct overlay) overlays;
 
-    struct lines *lines; /* null until they are asked for */
+    Elf *dwarf_file;        /* one of the two; null until its DWARF is asked for */
+    ARRAY(void *) expanded; /* the sections of that which zstd had compressed */
+    struct lines *lines;    /* null until they are asked for */
 };
 
 /* Null if it is no linked ELF file. `why` then gets a message that names the path. */

@@ -140,6 +140,9 @@ void image_close(struct image *image)
     ARRAY_FREE(image->overlays);
     elf_end(image->debug);
     elf_end(image->elf);
+    for (size_t i = 0; i < image->expanded.count; i++)
+        free(image->expanded.at[i]);
+    ARRAY_FREE(image->expanded);
     free(image->path);
     free(image);
 }

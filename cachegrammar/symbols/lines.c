@@ -199,18 +199,15 @@ static int compare_spans(const void *left, const void *right)
     return ORDER_OF(a->first, b->first);
 }
 
-static struct lines *read_lines(const struct image *image)
+static struct lines *read_lines(struct image *image)
 {
     struct lines *lines = allocate(1, sizeof *lines);
     lines->files = catalog_create();
     const uint64_t last = image_is_32_bit(image) ? UINT32_MAX : INT64_MAX;
     struct reading reading = {image, lines, .slots = last + 1 - (uint64_t)(SLOTS + 1) * SLOT_BYTES};
-    Elf *elf =
-        image->debug && !elf_section_named(image->elf, ".debug_line") ? image->debug : image->elf;
-    const section_buffers buffers = compressed_expand(elf, image->path);
+    Elf *elf = image_dwarf_file(image);
     move_from_0(&reading, elf);
     add_units(&reading, elf);
-    compressed_free(buffers);
     bring_back(&reading);
     ARRAY_FREE(reading.moved);
     if (lines->spans.count)

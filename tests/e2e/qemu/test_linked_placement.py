@@ -187,3 +187,13 @@ def test_a_choice_from_a_host_build_finds_the_targets_sections(product):
     product.profile("--variables=yes", "--record=rec", "--toggle-collect=library", "./host")
     assert {"Filter::Filter(int)", "Filter::~Filter()"} <= set(firmware.check("--itcm=24K"))
     assert "is in a shared library of the host" in firmware.place("--itcm=24K").stderr
+
+
+@pytest.mark.parametrize("start", ["inlined", "newlib"])
+def test_compressed_debug_sections_change_no_choice(product, start):
+    firmware = Firmware(product, "mixed", start)
+    plain = firmware.place(*TCM)
+    product.run("arm-none-eabi-objcopy", "--compress-debug-sections=zstd", "plain.elf")
+    product.environment["MALLOC_PERTURB_"] = "165"  # so that nothing is read from freed memory
+    packed = firmware.place(*TCM)
+    assert (packed.stdout, packed.stderr) == (plain.stdout, plain.stderr)
