@@ -113,7 +113,7 @@ static void try_tree(struct search *search, const char *tree, const char *within
     static const char usr[] = "/usr/";
     try_path(search, tree, "", true);
     try_path(search, tree, within, false);
-    if (text_length(within) >= sizeof usr && !__builtin_memcmp(within, usr, sizeof usr - 1))
+    if (text_begins_with(within, usr) && within[sizeof usr - 1])
         try_path(search, tree, within + sizeof usr - 2, false);
 }
 

@@ -26,27 +26,17 @@ size_t names_common_length(const char *left, const char *right)
     return length;
 }
 
-static bool begins_with(const char *text, const char *start)
-{
-    return !start[names_common_length(start, text)];
-}
-
-static bool is_among(char character, const char *characters)
-{
-    return characters[length_before(characters, (char[]){character, '\0'})];
-}
-
 /* One character, or several that look like brackets and are none. */
 static const char *after_token(const char *at)
 {
     if (*at == '-' && at[1] == '>')
         return at + 2;
-    if (*at == '(' && begins_with(at, no_namespace))
+    if (*at == '(' && text_begins_with(at, no_namespace))
         return at + sizeof no_namespace - 1;
-    if (*at != 'o' || !begins_with(at, operator_word))
+    if (*at != 'o' || !text_begins_with(at, operator_word))
         return at + 1;
     at += sizeof operator_word - 1;
-    if (begins_with(at, "()"))
+    if (text_begins_with(at, "()"))
         return at + 2;
     while (is_among(*at, "<>=-,"))
         at++;
@@ -70,7 +60,7 @@ const char *name_without_return_type(const char *name)
 {
     const char *own = name;
     for (const char *at = text_length(name) > SHORT_NAME_BYTES ? name : ""; *at;) {
-        if (begins_with(at, operator_word))
+        if (text_begins_with(at, operator_word))
             return own;
         if (*at == '(' && opens(at) && at > own)
             return at[-1] == '>' ? own : name;
@@ -129,7 +119,7 @@ static void fold_list(const struct folding *folding, const char *first, const ch
 /* Not so Rust's <Type as Trait> and <impl Trait for Type>, nor a remark in brackets. */
 static bool holds_arguments(const struct folding *folding, const char *bracket)
 {
-    if (bracket == folding->name || begins_with(bracket, "<impl "))
+    if (bracket == folding->name || text_begins_with(bracket, "<impl "))
         return false;
     return !is_among(bracket[-1], " &(") ||
            (*bracket == '<' && bracket - folding->name > 1 && is_among(bracket[-2], "<>"));

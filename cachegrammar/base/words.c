@@ -17,6 +17,18 @@ bool same_text(const char *left, const char *right)
     return *left == *right;
 }
 
+bool text_begins_with(const char *text, const char *start)
+{
+    while (*start && *start == *text++)
+        start++;
+    return !*start;
+}
+
+bool is_among(char character, const char *characters)
+{
+    return characters[length_before(characters, (char[]){character, '\0'})];
+}
+
 size_t length_before(const char *text, const char *ends)
 {
     for (size_t length = 0;; length++) {

@@ -7,6 +7,9 @@
 size_t text_length(const char *text);
 bool same_text(const char *left, const char *right);
 
+bool text_begins_with(const char *text, const char *start);
+bool is_among(char character, const char *characters);
+
 /* How many characters come before the first of `ends`, or the text's own end. */
 size_t length_before(const char *text, const char *ends);
 

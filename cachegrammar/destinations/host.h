@@ -22,7 +22,7 @@ struct file_status {
 struct file_status host_file_status(const char *path, int descriptor);
 
 /* These two return how many bytes they got: 0 on failure. */
-size_t host_file_start(const char *path, char *bytes, size_t room);
+size_t host_file_part(const char *path, uint64_t offset, void *bytes, size_t room);
 size_t host_link_content(const char *path, char *bytes, size_t room);
 
 /* Null if it is not in the environment. */

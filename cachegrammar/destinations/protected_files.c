@@ -25,11 +25,6 @@ void protected_files_add_open(struct protected_files *files, enum protection pro
     *ARRAY_PUSH(files->list) = (struct protected_file){protection, role, NULL, descriptor};
 }
 
-static bool is_among(char character, const char *characters)
-{
-    return characters[length_before(characters, (char[]){character, '\0'})];
-}
-
 /* Two commas are one, as they are to QEMU. */
 static bool names_before(const char *text, const char *ends, struct file_status file)
 {
@@ -85,11 +80,6 @@ static const char *stream_role(enum protection protection, struct file_status fi
     return role_among(streams, LENGTH_OF(streams), protection, file);
 }
 
-static bool begins_with(const char *head, const char *magic)
-{
-    return !__builtin_memcmp(head, magic, text_length(magic));
-}
-
 static bool is_named_as_source(const char *path)
 {
     const char *ending = "";
@@ -103,12 +93,13 @@ static const char *role_by_content(const struct protected_files *files, const ch
                                    struct file_status file)
 {
     char head[HEAD_BYTES] = "";
-    host_file_start(output, head, sizeof head);
-    if (begins_with(head, "\177ELF"))
+    host_file_part(output, 0, head, sizeof head);
+    if (text_begins_with(head, "\177ELF"))
         return "a program or library";
-    if (begins_with(head, "#!"))
+    if (text_begins_with(head, "#!"))
         return "a script";
-    const bool is_ours = begins_with(head, PROFILE_MAGIC) || begins_with(head, RECORDING_MAGIC);
+    const bool is_ours =
+        text_begins_with(head, PROFILE_MAGIC) || text_begins_with(head, RECORDING_MAGIC);
     if (is_ours)
         return NULL;
     const char *role = listed_role(files, PROTECT_ARGUMENT, file);

@@ -18,12 +18,12 @@ struct file_status host_file_status(const char *path, int descriptor)
     return (struct file_status){type, status.st_dev, status.st_ino};
 }
 
-size_t host_file_start(const char *path, char *bytes, size_t room)
+size_t host_file_part(const char *path, uint64_t offset, void *bytes, size_t room)
 {
-    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    const int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     if (descriptor < 0)
         return 0;
-    const ssize_t count = read(descriptor, bytes, room);
+    const ssize_t count = pread(descriptor, bytes, room, (off_t)offset);
     close(descriptor);
     return count < 0 ? 0 : (size_t)count;
 }

@@ -19,11 +19,6 @@ enum origin {
     ORIGIN_NONE
 };
 
-static bool starts_with(const char *text, const char *start)
-{
-    return !strncmp(text, start, strlen(start));
-}
-
 static bool is_installed(const char *file)
 {
     static const char *const starts[] = {
@@ -33,7 +28,7 @@ static bool is_installed(const char *file)
     static const char *const parts[] = {"/.cargo/", "/.rustup/", "/libstdc++-v3/", "/libgcc/"};
     bool is_so = false;
     for (size_t i = 0; i < LENGTH_OF(starts); i++)
-        is_so |= starts_with(file, starts[i]);
+        is_so |= text_begins_with(file, starts[i]);
     for (size_t i = 0; i < LENGTH_OF(parts); i++)
         is_so |= strstr(file, parts[i]) != NULL;
     return is_so;
@@ -50,7 +45,7 @@ static enum origin origin_of(const struct results *results, const char *file)
 {
     if (is_installed(file))
         return ORIGIN_INSTALLED;
-    return !starts_with(file, SOURCES) ||
+    return !text_begins_with(file, SOURCES) ||
                    is_beside(results_property(results, "directory", ""), file) ||
                    is_beside(results_property(results, "program", ""), file)
                ? ORIGIN_PROJECT

@@ -1,6 +1,7 @@
 #include "symbols/image.h"
 
 #include "base/debug_file.h"
+#include "destinations/host.h"
 #include "symbols/lines.h"
 #include "symbols/symbol_table.h"
 #include "text/messages.h"
@@ -66,20 +67,10 @@ static Elf *read_elf(int descriptor)
     return elf;
 }
 
-static size_t read_part(const char *path, uint64_t offset, void *bytes, size_t count)
-{
-    const int descriptor = open_for_reading(path);
-    if (descriptor < 0)
-        return 0;
-    const ssize_t got = pread(descriptor, bytes, count, (off_t)offset);
-    close(descriptor);
-    return got > 0 ? (size_t)got : 0;
-}
-
 static Elf *read_debug_file(const char *path)
 {
     struct message why = {""};
-    struct elf_file *own = elf_file_open(path, read_part),
+    struct elf_file *own = elf_file_open(path, host_file_part),
                     *debug = own ? debug_file_find(own, NULL, &why) : NULL;
     const int descriptor = debug ? open_for_reading(debug->path) : -1;
     if (*why.text)

@@ -54,7 +54,7 @@ static const char *without_prefix(const char *symbol)
 {
     static const char *const prefixes[] = {"_rjem_", "je_"};
     for (size_t i = 0; i < LENGTH_OF(prefixes); i++)
-        if (!VG_(strncmp)(symbol, prefixes[i], text_length(prefixes[i])))
+        if (text_begins_with(symbol, prefixes[i]))
             symbol += text_length(prefixes[i]);
     if (symbol[0] == '_' && symbol[1] == 'R' && VG_(string_match)("*___rustc*___rust_*", symbol))
         return VG_(strstr)(symbol, "__rust_");

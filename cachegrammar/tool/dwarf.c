@@ -1,8 +1,8 @@
 #include "tool/dwarf.h"
 
 #include "base/words.h"
+#include "destinations/file_name.h"
 #include "tool/dwarf_numbers.h"
-#include "tool/text.h"
 
 enum {
     MOST_ABBREVIATIONS = 1 << 20
@@ -258,15 +258,12 @@ struct dwarf *dwarf_read(struct object_files files)
     const struct file_part link = object_files_section(files, link_section);
     if (!link.at)
         return file;
-    struct text path = {0};
-    if (*link.at != '/') {
-        text_add(&path, "%s", object_files_with(files, link_section)->path);
-        while (path.bytes.count && path.bytes.at[path.bytes.count - 1] != '/')
-            text_cut(&path, path.bytes.count - 1);
-    }
-    text_add(&path, "%s", (const char *)link.at);
-    file->supplement = read_alone(object_files_of(text_string(&path)));
-    text_free(&path);
+    struct file_name path = {"", 0};
+    if (*link.at != '/')
+        file_name_add(&path, object_files_with(files, link_section)->path);
+    file_name_cut(&path, file_name_directory_length(&path));
+    file_name_add(&path, (const char *)link.at);
+    file->supplement = read_alone(object_files_of(path.text));
     file_part_free(link);
     return file;
 }

@@ -15,12 +15,14 @@ struct file_status host_file_status(const char *path, int descriptor)
     return (struct file_status){type, status.dev, status.ino};
 }
 
-size_t host_file_start(const char *path, char *bytes, size_t room)
+size_t host_file_part(const char *path, uint64_t offset, void *bytes, size_t room)
 {
-    const Int descriptor = VG_(fd_open)(path, VKI_O_RDONLY | OPEN_LARGE_FILE, 0);
+    const Int descriptor = VG_(fd_open)(path, VKI_O_RDONLY | VKI_O_NONBLOCK | OPEN_LARGE_FILE, 0);
     if (descriptor < 0)
         return 0;
-    const Int count = VG_(read)(descriptor, bytes, (Int)room);
+    const Int count = VG_(lseek)(descriptor, (Off64T)offset, VKI_SEEK_SET) < 0
+                          ? 0
+                          : VG_(read)(descriptor, bytes, (Int)room);
     VG_(close)(descriptor);
     return count < 0 ? 0 : (size_t)count;
 }

@@ -1,6 +1,7 @@
 #include "tool/object_files.h"
 
 #include "base/debug_file.h"
+#include "destinations/host.h"
 #include "tool/text.h"
 
 enum {
@@ -16,25 +17,13 @@ struct known_object {
     struct object_files files;
 };
 
-static size_t read_part(const char *path, uint64_t offset, void *bytes, size_t count)
-{
-    const Int descriptor = VG_(fd_open)(path, VKI_O_RDONLY | VKI_O_NONBLOCK | OPEN_LARGE_FILE, 0);
-    if (descriptor < 0)
-        return 0;
-    const Int got = VG_(lseek)(descriptor, (Off64T)offset, VKI_SEEK_SET) < 0
-                        ? 0
-                        : VG_(read)(descriptor, bytes, (Int)count);
-    VG_(close)(descriptor);
-    return got > 0 ? (size_t)got : 0;
-}
-
 static bool has_zstd(const struct elf_file *file)
 {
     for (size_t i = 0; file && i < file->sections.count; i++) {
         const struct elf_section *section = &file->sections.at[i];
         uint8_t type[4];
         if (section->flags & SECTION_IS_COMPRESSED &&
-            read_part(file->path, section->offset, type, sizeof type) == sizeof type &&
+            host_file_part(file->path, section->offset, type, sizeof type) == sizeof type &&
             elf_file_number(file, type, sizeof type) == BY_ZSTD)
             return true;
     }
@@ -44,7 +33,7 @@ static bool has_zstd(const struct elf_file *file)
 static struct object_files open_files(const char *path)
 {
     struct message why = {""};
-    struct object_files files = {.own = elf_file_open(path, read_part)};
+    struct object_files files = {.own = elf_file_open(path, host_file_part)};
     if (files.own)
         files.debug = debug_file_find(files.own, VG_(clo_extra_debuginfo_path), &why);
     const struct elf_file *packed = has_zstd(files.own) ? files.own : files.debug;

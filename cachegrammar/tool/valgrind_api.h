@@ -77,7 +77,6 @@ extern size_t ZSTD_decompress(void *to, size_t room, const void *from, size_t by
 extern const HChar *VG_(strerror)(UWord error);
 extern const HChar *VG_(clo_extra_debuginfo_path);
 extern Bool VG_(clo_demangle);
-extern Bool VG_(clo_read_inline_info);
 extern Bool VG_(clo_trace_children);
 extern Bool VG_(in_generated_code);
 

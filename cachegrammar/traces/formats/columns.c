@@ -361,10 +361,7 @@ static const char *doubt(const struct text_line *line)
     if (line->sample.outgrows_heading)
         return "a record has more fields than the heading, so a number or text with a comma may be "
                "read as two; write numbers without commas, and text in double quotes";
-    for (size_t i = 0; i < line->columns.count; i++)
-        if (line->columns.at[i] == COLUMN_ADDRESS)
-            return columns_doubt_digits(line);
-    return NULL;
+    return columns_have(&line->columns, COLUMN_ADDRESS) ? columns_doubt_digits(line) : NULL;
 }
 
 const struct text_format format_columns = {claims, columns_read, inspect, doubt, NULL};
