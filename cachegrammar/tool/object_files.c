@@ -36,8 +36,10 @@ static struct object_files open_files(const char *path)
     struct object_files files = {.own = elf_file_open(path, host_file_part)};
     if (files.own)
         files.debug = debug_file_find(files.own, VG_(clo_extra_debuginfo_path), &why);
-    const struct elf_file *packed = has_zstd(files.own) ? files.own : files.debug;
-    if (!VALGRIND_READS_ZSTD && !*why.text && has_zstd(packed))
+    const struct elf_file *packed = has_zstd(files.own)     ? files.own
+                                    : has_zstd(files.debug) ? files.debug
+                                                            : NULL;
+    if (!VALGRIND_READS_ZSTD && !*why.text && packed)
         SAY(&why, "the code of ", path, " has no names, as Valgrind before 3.25 cannot read ",
             "debug sections that are compressed with zstd. Link with ",
             "--compress-debug-sections=zlib, or run: objcopy --decompress-debug-sections ",
